@@ -1,0 +1,53 @@
+"""Sentences that pure code can compose without knowing the reader's language."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+
+from core.notation import format_date, format_number
+
+
+@dataclass(frozen=True, init=False)
+class Message:
+    """An English template with `%(name)s` places, and the values for them.
+
+    Pass the template as a literal, so that `makemessages` finds it.
+    """
+
+    template: str
+    values: Mapping[str, object]
+
+    def __init__(self, template: str, /, **values: object) -> None:
+        object.__setattr__(self, "template", template)
+        object.__setattr__(self, "values", values)
+
+    def render(self, *, language: str = "en", translate: Callable[[str], str] = str) -> str:
+        def show(value: object) -> str:
+            if isinstance(value, Message):
+                return value.render(language=language, translate=translate)
+            if isinstance(value, Decimal | Fraction):
+                return format_number(value, language=language)
+            if isinstance(value, date):
+                return format_date(value, language=language)
+            if isinstance(value, list | tuple):
+                return ", ".join(show(item) for item in value)
+            return str(value)
+
+        text = translate(self.template)
+        return text % {name: show(value) for name, value in self.values.items()} if self.values else text
+
+    def __str__(self) -> str:
+        return self.render()
+
+
+class Refusal(Exception):
+    """Input or a step that Vorlauf will not take. The message names the cause, the place and the way out."""
+
+    def __init__(self, template: str, /, **values: object) -> None:
+        self.message = Message(template, **values)
+        super().__init__(template)
+
+    def __str__(self) -> str:
+        return str(self.message)

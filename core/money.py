@@ -1,0 +1,55 @@
+"""The only place that rounds."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+from fractions import Fraction
+
+Exact = Decimal | Fraction | int
+
+ZERO = Decimal("0.00")
+
+
+def round_half_up(value: Exact, places: int) -> Decimal:
+    """Commercial rounding: a half goes away from zero."""
+    numerator, denominator = value.as_integer_ratio()
+    digits = (2 * abs(numerator) * 10**places + denominator) // (2 * denominator)
+    return _decimal(-digits if numerator < 0 else digits, places)
+
+
+def cut(value: Exact, places: int) -> Decimal:
+    """Drop the digits after `places` without rounding."""
+    numerator, denominator = value.as_integer_ratio()
+    digits = abs(numerator) * 10**places // denominator
+    return _decimal(-digits if numerator < 0 else digits, places)
+
+
+def cents(value: Exact) -> Decimal:
+    return round_half_up(value, 2)
+
+
+def shortest(value: Exact, places: int = 6) -> Decimal:
+    """The value for display: rounded to `places`, without trailing zeros."""
+    rounded = round_half_up(value, places)
+    text = f"{rounded:f}"
+    return Decimal(text.rstrip("0").rstrip(".")) if places else rounded
+
+
+def split(total: Decimal, weights: Sequence[Exact], *, places: int = 0) -> list[Decimal]:
+    """Share `total` by weights that are not negative. The running total is rounded, so the parts add up."""
+    if len(weights) == 1:
+        return [total]
+    whole = sum(map(Fraction, weights), Fraction(0))
+    parts, running, given = [], Fraction(0), Decimal(0)
+    for weight in weights:
+        running += Fraction(weight)
+        reached = total if running == whole else round_half_up(Fraction(total) * running / whole, places)
+        # A total with more places than the parts can be overshot by rounding up.
+        reached = min(reached, total, key=abs)
+        parts.append(reached - given)
+        given = reached
+    return parts
+
+
+def _decimal(digits: int, places: int) -> Decimal:
+    # From a string, because arithmetic would round to the context's precision.
+    return Decimal(f"{digits}E-{places}")
