@@ -1,0 +1,1 @@
+"""Fixtures for the things of the domain."""
