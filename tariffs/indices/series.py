@@ -25,7 +25,10 @@ class MissingValues(Refusal):
 
 @dataclass(frozen=True)
 class IndexValue:
-    """A published value, or one computed as the mean of `inputs` times `factor`."""
+    """A published value, or one computed as the mean of `inputs` times `factor`.
+
+    `flag` is the publisher's quality mark, such as `p` or `()`.
+    """
 
     period: IndexPeriod
     value: Decimal | Fraction
@@ -34,6 +37,7 @@ class IndexValue:
     record_id: int | None = None
     inputs: tuple["IndexValue", ...] = ()
     factor: Fraction = Fraction(1)
+    flag: str = ""
 
     @property
     def published(self) -> tuple["IndexValue", ...]:
