@@ -38,7 +38,7 @@ def split(total: Decimal, weights: Sequence[Exact], *, places: int = 0) -> list[
     """Share `total` by weights that are not negative. The running total is rounded, so the parts add up."""
     if len(weights) == 1:
         return [total]
-    whole = sum(map(Fraction, weights), Fraction(0))
+    whole = sum((Fraction(weight) for weight in weights), Fraction(0))
     parts, running, given = [], Fraction(0), Decimal(0)
     for weight in weights:
         running += Fraction(weight)

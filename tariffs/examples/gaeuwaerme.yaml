@@ -1,0 +1,74 @@
+format: 1
+name: GäuWärme, Bestandsgebäude und Neubau
+valid_from: 2023-01-01
+valid_to: 2024-12-30
+heat_valid_to: 2023-12-31
+printed_vat: 19
+notes:
+  - Wo Netto- und Bruttopreis des Preisblatts nicht zusammenpassen, gilt hier der Nettopreis.
+  - Das Preisblatt schließt einen Messpreis an einer Stelle aus und nennt an anderer 6 € im Monat. Hier wird er berechnet.
+  - Über 20 kW tritt der Preis je kW für die ganze Leistung an die Stelle der Pauschale.
+options:
+  - {key: outdoor_m, label: Leitungslänge ab Straßenmitte, kind: number, unit: m, default: 0}
+  - {key: late, label: Anschluss nach dem Bau der Hauptleitung, kind: yes_no}
+components:
+  - key: energy
+    label: Wärmepreis
+    kind: heat
+    charged_on: kwh
+    unit: EUR/MWh
+    vat: heat
+    tiers:
+      - {up_to: 10000, price: 147.81}
+      - {up_to: 20000, price: 141.00, printed_from: 10100}
+      - {up_to: 30000, price: 134.64, printed_from: 20100}
+      - {up_to: 40000, price: 128.60, printed_from: 30100}
+      - {up_to: 50000, price: 122.84, printed_from: 40100}
+      - {up_to: 60000, price: 117.27, printed_from: 50100}
+    minimum: 8000
+  - key: meter
+    label: Messpreis
+    kind: heat
+    unit: EUR
+    per: month
+    vat: heat
+    price: 6.00
+  - key: connection
+    label: Hausanschluss
+    kind: connection
+    charged_on: kw
+    unit: EUR
+    vat: standard
+    bands:
+      - {up_to: 20, price: 3900.00, flat: true, printed_gross: 4403.00}
+      - {up_to: 40, price: 220.00, printed_from: 21, printed_gross: 261.80}
+  - key: station
+    label: Übergabestation, Primärseite
+    kind: connection
+    unit: EUR
+    vat: standard
+    price: 2600.00
+    printed_gross: 3094.00
+  - key: late
+    label: Nachträglicher Anschluss
+    kind: connection
+    unit: EUR
+    vat: standard
+    price: 3300.00
+    printed_gross: 3927.00
+    when:
+      - {figure: late, one_of: ["yes"]}
+  - key: outdoor
+    label: Mehrlänge der Anschlussleitung
+    kind: connection
+    charged_on: outdoor_m
+    unit: EUR
+    vat: standard
+    on_request: true
+    included: 20
+  - key: subsidy
+    label: KfW-Zuschuss
+    kind: subsidy
+    unit: EUR
+    vat: none
+    price: 1800.00

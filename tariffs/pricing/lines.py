@@ -1,0 +1,143 @@
+"""Priced lines, and their totals."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from fractions import Fraction
+
+from core.derivation import Step, step
+from core.money import ZERO, cents, shortest
+from core.periods import Period
+from core.vat import Taxable, VatClass, VatSum, apply_vat, net_of
+from tariffs.pricing.figures import Figures
+from tariffs.pricing.portions import ONE, Portion, portions_of
+from tariffs.pricing.shares import TimeShare
+from tariffs.pricing.sheet import Component, Per, Unit
+
+EUROS = "€"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Line:
+    """`quantity` × `price` × `share`, rounded to the cent, is `amount`."""
+
+    component: str
+    label: str
+    tier: int | None = None
+    is_shortfall: bool = False
+    is_discount: bool = False
+    period: Period | None = None
+    quantity: Decimal
+    quantity_unit: str
+    """Empty for a flat price."""
+    price: Decimal
+    unit: Unit
+    per: Per | None = None
+    share: str = ""
+    """Months or years, as an exact sum such as `18/28 + 7`."""
+    amount: Decimal
+    is_gross: bool = False
+    net: Decimal
+    vat_class: VatClass
+    vat_percent: Decimal
+    steps: tuple[Step, ...] = ()
+
+
+@dataclass(frozen=True)
+class Priced:
+    lines: tuple[Line, ...]
+    vat_sums: tuple[VatSum, ...]
+
+    @property
+    def net(self) -> Decimal:
+        return sum((part.net for part in self.vat_sums), ZERO)
+
+    @property
+    def vat(self) -> Decimal:
+        return sum((part.vat for part in self.vat_sums), ZERO)
+
+    @property
+    def gross(self) -> Decimal:
+        return self.net + self.vat
+
+
+def total(lines: Sequence[Line]) -> Priced:
+    nets, sums = apply_vat([Taxable(line.amount, line.vat_percent, line.is_gross) for line in lines])
+    settled = (line if line.net == net else replace(line, net=net) for line, net in zip(lines, nets, strict=True))
+    return Priced(tuple(settled), sums)
+
+
+def make_line(
+    component: Component,
+    portion: Portion,
+    *,
+    quantity_unit: str,
+    vat_percent: Decimal,
+    period: Period | None = None,
+    share: TimeShare | None = None,
+) -> Line:
+    is_flat_amount = portion.is_flat and not component.of
+    unit = Unit.EUR if is_flat_amount else component.unit
+    price, shown, steps = Fraction(portion.price), portion.price, portion.steps
+    is_gross = component.gross_at == vat_percent
+    # A percentage of other lines needs no conversion: those lines have had theirs.
+    if component.gross_at is not None and not is_gross and not component.of:
+        price = net_of(portion.price, component.gross_at)
+        shown = shortest(price)
+        steps += (step("net_of_gross", gross=portion.price, agreed_at=component.gross_at, net=shown),)
+    exact = Fraction(portion.quantity) * price / unit.divisor
+    if share:
+        exact *= share.value
+        steps += share.steps
+    amount = cents(exact)
+    if exact != amount:
+        steps += (step("rounded", exact=exact, amount=amount),)
+    return Line(
+        component=component.key,
+        label=component.label,
+        tier=portion.tier,
+        is_shortfall=portion.is_shortfall,
+        period=period,
+        quantity=portion.quantity,
+        quantity_unit="" if is_flat_amount else quantity_unit,
+        price=shown,
+        unit=unit,
+        per=(component.per or Per.YEAR) if share else None,
+        share=share.working if share else "",
+        amount=amount,
+        is_gross=is_gross,
+        net=amount,
+        vat_class=component.vat,
+        vat_percent=vat_percent,
+        steps=steps,
+    )
+
+
+def fixed_lines(
+    component: Component,
+    figures: Figures,
+    *,
+    earlier: Iterable[Line],
+    vat_percent: Decimal,
+    period: Period | None = None,
+    share: TimeShare | None = None,
+) -> list[Line]:
+    """The lines of a component that is not charged on a metered quantity."""
+    portions, quantity_unit = portions_of(component, figures), figures.sheet.unit_of(component.charged_on)
+    if component.of:
+        base = sum((line.amount for line in earlier if line.component in component.of), ZERO)
+        portions, quantity_unit = [replace(one, quantity=base) for one in portions if base], EUROS
+    elif component.minimum_amount:
+        portions = _at_least(component, portions, component.minimum_amount)
+    return [
+        make_line(component, one, quantity_unit=quantity_unit, vat_percent=vat_percent, period=period, share=share)
+        for one in portions
+    ]
+
+
+def _at_least(component: Component, portions: list[Portion], minimum: Decimal) -> list[Portion]:
+    amount = sum((one.quantity * one.price / (1 if one.is_flat else component.unit.divisor) for one in portions), ZERO)
+    if not portions or amount >= minimum:
+        return portions
+    why = step("minimum_amount", amount=amount, minimum=minimum)
+    return [Portion(quantity=ONE, price=minimum, is_flat=True, steps=(why,))]

@@ -1,0 +1,167 @@
+"""Lines for heat and other metered quantities, whose tiers are filled once and then shared between segments."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from fractions import Fraction
+from functools import partial
+
+from core.derivation import Step, step
+from core.messages import Refusal
+from core.money import split
+from core.periods import Period
+from tariffs.pricing.figures import Accrued
+from tariffs.pricing.lines import Line, make_line
+from tariffs.pricing.portions import portions_of
+from tariffs.pricing.segments import Segment, charged_periods, component_cuts
+from tariffs.pricing.shares import degree_day_share, time_share
+from tariffs.pricing.sheet import KWH, Component, Per
+from tariffs.pricing.supply import Supply
+
+
+@dataclass(frozen=True, kw_only=True)
+class Slice:
+    """Days of one segment on which the same components are charged, and what was used on them."""
+
+    segment: int
+    period: Period
+    year_share: Fraction
+    exact: Fraction
+    quantity: Decimal
+    between_readings: Accrued
+    """What was read for the stretch that it is part of."""
+
+
+def year_share(supply: Supply, figure: str, period: Period) -> Fraction:
+    """Heat is seasonal and goes by degree days. Water goes by the days of each month."""
+    if figure == KWH:
+        return degree_day_share(period, supply.degree_days)
+    return sum((Fraction(part.days, month.days) for part, month in period.by_month()), Fraction(0)) / 12
+
+
+def metered_lines(supply: Supply, segments: Sequence[Segment]) -> dict[tuple[int, str], list[Line]]:
+    """The lines by segment number and component."""
+    slices: dict[str, list[Slice]] = {}
+    groups: dict[tuple[object, ...], list[tuple[Slice, Component]]] = defaultdict(list)
+    for number, segment in enumerate(segments):
+        for component in segment.components:
+            figure = component.charged_on
+            if not figure or not segment.sheet.is_metered(figure):
+                continue
+            if figure not in slices:
+                slices[figure] = _slices(supply, segments, figure)
+            for piece in slices[figure]:
+                if piece.segment == number and component.is_charged_on(piece.period.start):
+                    groups[_shape(component)].append((piece, component))
+    lines: dict[tuple[int, str], list[Line]] = {}
+    for members in groups.values():
+        lines |= _group_lines(supply, segments, members)
+    return lines
+
+
+def _shape(component: Component) -> tuple[object, ...]:
+    """Versions of a component that differ only in their prices share one filling of the tiers."""
+    edges = tuple((row.up_to, row.flat, row.on_request) for row in component.tiers)
+    return component.key, component.charged_on, edges, component.minimum, component.included
+
+
+def _slices(supply: Supply, segments: Sequence[Segment], figure: str) -> list[Slice]:
+    if figure not in supply.consumption:
+        raise Refusal("The price depends on the metered quantity “%(key)s”, which is not given.", key=figure)
+    consumption = supply.consumption[figure]
+    known = {**consumption.running, supply.period.end: consumption.total}
+    slices: list[Slice] = []
+    waiting: list[tuple[int, Period]] = []
+    before = Decimal(0)
+    for number, segment in enumerate(segments):
+        for period in segment.period.cut_at(component_cuts(segment.components, segment.period)):
+            waiting.append((number, period))
+            if period.end not in known:
+                continue
+            used = known[period.end] - before
+            if used < 0:
+                raise Refusal("The meter reading of %(day)s is below an earlier one.", day=period.end)
+            shares = [year_share(supply, figure, part) for _, part in waiting]
+            whole = sum(shares, Fraction(0))
+            slices += [
+                Slice(
+                    segment=owner,
+                    period=part,
+                    year_share=share,
+                    exact=Fraction(used) * share / whole,
+                    quantity=quantity,
+                    between_readings=Accrued(used, whole),
+                )
+                for (owner, part), share, quantity in zip(waiting, shares, split(used, shares), strict=True)
+            ]
+            waiting, before = [], known[period.end]
+    return slices
+
+
+def _group_lines(
+    supply: Supply, segments: Sequence[Segment], members: list[tuple[Slice, Component]]
+) -> dict[tuple[int, str], list[Line]]:
+    slices = [piece for piece, _ in members]
+    figure = members[0][1].charged_on or ""
+    accrued = Accrued(_quantity(slices), sum((piece.year_share for piece in slices), Fraction(0)))
+    lines: dict[tuple[int, str], list[Line]] = defaultdict(list)
+    for number, component in {piece.segment: component for piece, component in members}.items():
+        segment = segments[number]
+        own = [piece for piece in slices if piece.segment == number]
+        figures = replace(segment.figures, accrued={**segment.figures.accrued, figure: accrued})
+        unit = segment.sheet.unit_of(figure)
+        line = partial(make_line, component, quantity_unit=unit, vat_percent=segment.vat_percent[component.vat])
+        for portion in portions_of(component, figures):
+            if portion.is_flat:
+                for days in charged_periods(component, segment.period):
+                    share = time_share(days, Per.YEAR, segment.sheet)
+                    lines[number, component.key].append(line(portion, period=days, share=share))
+                continue
+            if portion.quantity == accrued.quantity and not portion.is_shortfall:
+                quantity, why = _quantity(own), _use_steps(supply, figure, own, unit)
+            else:
+                quantity, why = _part_of(portion.quantity, own, slices, unit)
+            if quantity:
+                part = replace(portion, quantity=quantity, steps=portion.steps + why)
+                lines[number, component.key].append(line(part, period=Period(own[0].period.start, own[-1].period.end)))
+    return lines
+
+
+def _quantity(slices: Sequence[Slice]) -> Decimal:
+    return sum((piece.quantity for piece in slices), Decimal(0))
+
+
+def _use_steps(supply: Supply, figure: str, own: Sequence[Slice], unit: str) -> tuple[Step, ...]:
+    """Where the quantity used on these days comes from."""
+    if own[0].period == supply.period:
+        return ()
+    return tuple(
+        step("read", start=piece.period.start, end=piece.period.end, part=piece.quantity, unit=unit)
+        if piece.between_readings == Accrued(piece.quantity, piece.year_share)
+        else step(
+            "by_degree_days" if figure == KWH else "by_days",
+            start=piece.period.start,
+            end=piece.period.end,
+            share=piece.year_share * 1000,
+            of=piece.between_readings.year_share * 1000,
+            total=piece.between_readings.quantity,
+            part=piece.quantity,
+            unit=unit,
+        )
+        for piece in own
+    )
+
+
+def _part_of(
+    total: Decimal, own: Sequence[Slice], slices: Sequence[Slice], unit: str
+) -> tuple[Decimal, tuple[Step, ...]]:
+    """A tier or a shortfall is shared as the use is; where nothing was used, by degree days."""
+    if len(own) == len(slices):
+        return total, ()
+    was_used = any(piece.exact for piece in slices)
+    weights = {piece: piece.exact if was_used else piece.year_share for piece in slices}
+    parts = dict(zip(slices, split(total, list(weights.values())), strict=True))
+    part = sum((parts[piece] for piece in own), Decimal(0))
+    percent = sum((weights[piece] for piece in own), Fraction(0)) / sum(weights.values()) * 100
+    return part, (step("shared", total=total, percent=percent, part=part, unit=unit),)

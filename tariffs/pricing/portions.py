@@ -1,0 +1,205 @@
+"""How much of a component's quantity is charged at which of its prices: tiers, bands, minimum, included amount."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from decimal import Decimal
+
+from core.derivation import Step, step
+from core.messages import Refusal
+from tariffs.pricing.figures import Figures, figure_name
+from tariffs.pricing.sheet import Component, FactorRow, Row
+
+ONE = Decimal(1)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Portion:
+    quantity: Decimal
+    price: Decimal
+    tier: int | None = None
+    is_flat: bool = False
+    is_shortfall: bool = False
+    steps: tuple[Step, ...] = ()
+
+
+def portions_of(component: Component, figures: Figures) -> list[Portion]:
+    figure = component.charged_on
+    if figure is None:
+        price, steps = _row(component, figures, None)
+        return _multiplied(component, figures, [Portion(quantity=ONE, price=price, is_flat=True, steps=steps)])
+
+    unit = figures.sheet.unit_of(figure)
+    quantity, steps = figures.number(figure), ()
+    if component.started and quantity != math.ceil(quantity):
+        steps += (step("started", given=quantity, charged=math.ceil(quantity), unit=unit),)
+        quantity = Decimal(math.ceil(quantity))
+    minimum = figures.limit(figure, component.minimum or Decimal(0))
+    included = figures.limit(figure, component.included or Decimal(0))
+    charged = max(quantity, minimum)
+    if charged > quantity and figure not in figures.accrued:
+        steps += (step("minimum", given=quantity, minimum=minimum, unit=unit),)
+        quantity = charged
+    if included:
+        steps += _scaling(figures, figure, component.included)
+        steps += (step("included", given=charged, included=included, unit=unit),)
+
+    portions = [
+        replace(one, steps=steps + one.steps) for one in _between(component, figures, included, quantity, charged)
+    ]
+    if charged > quantity:
+        why = (
+            *_scaling(figures, figure, component.minimum),
+            step("shortfall", minimum=minimum, used=quantity, missing=charged - quantity, unit=unit),
+        )
+        portions += [
+            replace(one, is_shortfall=True, steps=why + one.steps)
+            for one in _between(component, figures, max(included, quantity), charged, charged)
+            if not one.is_flat
+        ]
+    return _multiplied(component, figures, portions)
+
+
+def _between(
+    component: Component, figures: Figures, low: Decimal, high: Decimal, charged: Decimal
+) -> Iterator[Portion]:
+    """The units above `low` up to `high`. Flat rows and the band go by `charged`, which includes any shortfall."""
+    if component.tiers:
+        yield from _tiers(component, figures, low, high, charged)
+    elif charged > low or any(row.flat for row in component.bands):
+        band = _band(component, figures, charged)
+        if band is not None and band.flat:
+            price, steps = _row(component, figures, charged)
+            yield Portion(quantity=ONE, price=price, is_flat=True, steps=steps)
+        elif high > low:
+            price, steps = _row(component, figures, charged)
+            yield Portion(quantity=high - low, price=price, steps=steps)
+
+
+def _tiers(component: Component, figures: Figures, low: Decimal, high: Decimal, charged: Decimal) -> Iterator[Portion]:
+    figure = component.charged_on or ""
+    unit, edges = figures.sheet.unit_of(figure), _edges(component.tiers, figures, figure)
+    if charged > low:
+        _position(component, figures, figure, edges, charged)
+    below = Decimal(0)
+    for number, (row, edge) in enumerate(zip(component.tiers, edges, strict=True), start=1):
+        inside = min(high, high if edge is None else edge) - max(low, below)
+        if (number == 1 or charged > below) if row.flat else inside > 0:
+            if edge is None:
+                steps: tuple[Step, ...] = (step("top_tier", tier=number, above=below, total=charged, unit=unit),)
+            elif row.up_to is not None and edge != figures.limit(figure, row.up_to):
+                steps = (step("last_tier", tier=number, above=below, total=charged, unit=unit),)
+            else:
+                steps = (
+                    *_scaling(figures, figure, row.up_to),
+                    step("tier", tier=number, above=below, up_to=edge, total=charged, unit=unit),
+                )
+            price = _price(component, row, figures, figure, charged)
+            yield Portion(quantity=ONE if row.flat else inside, price=price, tier=number, is_flat=row.flat, steps=steps)
+        below = below if edge is None else edge
+
+
+def _band_figure(component: Component, figures: Figures, charged: Decimal | None) -> tuple[str, Decimal]:
+    figure = component.bands_by or component.charged_on or ""
+    return figure, charged if figure == component.charged_on and charged is not None else figures.number(figure)
+
+
+def _band(component: Component, figures: Figures, charged: Decimal | None) -> Row | None:
+    if not component.bands:
+        return None
+    figure, value = _band_figure(component, figures, charged)
+    return component.bands[_position(component, figures, figure, _edges(component.bands, figures, figure), value)]
+
+
+def _row(component: Component, figures: Figures, charged: Decimal | None) -> tuple[Decimal, tuple[Step, ...]]:
+    """The single price, or that of the band."""
+    band = _band(component, figures, charged)
+    if band is None:
+        return _price(component, component.rows[0], figures, None, None), ()
+    figure, value = _band_figure(component, figures, charged)
+    steps = _band_steps(component.bands, component.bands.index(band), figures, figure, value)
+    return _price(component, band, figures, figure, value), steps
+
+
+def _multiplied(component: Component, figures: Figures, portions: list[Portion]) -> list[Portion]:
+    if not component.factor_by or not portions:
+        return portions
+    figure, value = component.factor_by, figures.number(component.factor_by)
+    number = _position(component, figures, figure, _edges(component.factors, figures, figure), value)
+    factor, why = component.factors[number].factor, _band_steps(component.factors, number, figures, figure, value)
+    return [
+        replace(
+            one,
+            price=one.price * factor,
+            steps=(*one.steps, *why, step("factor", price=one.price, factor=factor, result=one.price * factor)),
+        )
+        for one in portions
+    ]
+
+
+def _edges(rows: Sequence[Row | FactorRow], figures: Figures, figure: str) -> list[Decimal | None]:
+    """Each row's upper edge for the period. Scaling never makes a quantity unpriced that the sheet prices."""
+    edges: list[Decimal | None] = []
+    for row, following in zip(rows, [*rows[1:], None], strict=True):
+        if row.up_to is None:
+            edges.append(None)
+        elif following is None or (isinstance(following, Row) and following.on_request):
+            edges.append(max(row.up_to, figures.limit(figure, row.up_to)))
+        else:
+            edges.append(figures.limit(figure, row.up_to))
+    return edges
+
+
+def _position(component: Component, figures: Figures, figure: str, edges: list[Decimal | None], value: Decimal) -> int:
+    for number, edge in enumerate(edges):
+        if edge is None or value <= edge:
+            return number
+    raise Refusal(
+        "“%(label)s” is priced only up to %(edge)s %(unit)s, but %(name)s is %(value)s %(unit)s. "
+        "It needs a new version of the price sheet or an agreed price.",
+        label=component.label,
+        edge=edges[-1],
+        name=figure_name(figures.sheet, figure),
+        value=value,
+        unit=figures.sheet.unit_of(figure),
+    )
+
+
+def _price(component: Component, row: Row, figures: Figures, figure: str | None, value: Decimal | None) -> Decimal:
+    if row.price is not None:
+        return row.price
+    if figure is None:
+        raise Refusal(
+            "“%(label)s” is priced on request. It needs a new version of the price sheet or an agreed price.",
+            label=component.label,
+        )
+    raise Refusal(
+        "“%(label)s” is priced on request where %(name)s is %(value)s %(unit)s. "
+        "It needs a new version of the price sheet or an agreed price.",
+        label=component.label,
+        name=figure_name(figures.sheet, figure),
+        value=value,
+        unit=figures.sheet.unit_of(figure),
+    )
+
+
+def _band_steps(
+    rows: Sequence[Row | FactorRow], number: int, figures: Figures, figure: str, value: Decimal
+) -> tuple[Step, ...]:
+    unit, edges = figures.sheet.unit_of(figure), _edges(rows, figures, figure)
+    above, up_to = edges[number - 1] if number else None, edges[number]
+    if up_to is None:
+        return () if above is None else (step("top_band", value=value, above=above, unit=unit),)
+    yearly = rows[number].up_to
+    scaled = _scaling(figures, figure, yearly) if up_to != yearly else ()
+    if above is None:
+        return (*scaled, step("first_band", value=value, up_to=up_to, unit=unit))
+    return (*scaled, step("band", value=value, above=above, up_to=up_to, unit=unit))
+
+
+def _scaling(figures: Figures, figure: str, yearly: Decimal | None) -> tuple[Step, ...]:
+    accrued = figures.accrued.get(figure)
+    if not yearly or accrued is None or accrued.year_share == 1:
+        return ()
+    scaled, unit = figures.limit(figure, yearly), figures.sheet.unit_of(figure)
+    return (step("scaled_limit", yearly=yearly, per_mille=accrued.year_share * 1000, scaled=scaled, unit=unit),)

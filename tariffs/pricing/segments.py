@@ -1,0 +1,167 @@
+"""Cutting a period of supply wherever the sheet, the VAT rate, the contract's terms or an agreed price changes."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date
+from decimal import Decimal
+
+from core.derivation import Step
+from core.messages import Refusal
+from core.periods import DAY, Period
+from core.vat import VatClass
+from tariffs.pricing.agreements import Agreement, AgreementKind, agreed_component
+from tariffs.pricing.figures import FIGURE_NAMES, Accrued, Figures, check_quantity
+from tariffs.pricing.sheet import KW, Component, Sheet
+from tariffs.pricing.supply import Supply, Terms
+
+Tariffs = Mapping[str, Sequence[Sheet]]
+"""The versions of each tariff that the terms name. No two versions of a tariff start on the same day."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Segment:
+    period: Period
+    figures: Figures
+    components: tuple[Component, ...]
+    """The heat prices whose conditions hold, with agreed prices in place."""
+    vat_percent: Mapping[VatClass, Decimal]
+    agreements: tuple[Agreement, ...]
+    agreed_steps: Mapping[str, tuple[Step, ...]] = field(default_factory=dict)
+
+    @property
+    def sheet(self) -> Sheet:
+        return self.figures.sheet
+
+
+def sheet_on(sheets: Iterable[Sheet], day: date) -> Sheet:
+    """The version that started last. A day before the first has none."""
+    sheet = max((sheet for sheet in sheets if sheet.valid_from <= day), key=lambda one: one.valid_from, default=None)
+    if sheet is None:
+        raise Refusal("No approved price sheet is valid on %(day)s. It needs a version that starts by then.", day=day)
+    return sheet
+
+
+def possible_cuts(supply: Supply, tariffs: Tariffs) -> set[date]:
+    """Every day on which a segment or a component may start. A reading on the day before can be of use."""
+    days = _segment_starts(supply, tariffs)
+    for name in {terms.tariff for terms in supply.terms}:
+        for sheet in tariffs[name]:
+            days |= component_cuts(sheet.heat_components, supply.period)
+    return {day for day in days if supply.period.start < day <= supply.period.end}
+
+
+def component_cuts(components: Iterable[Component], period: Period) -> set[date]:
+    """The days on which a seasonal or dated component starts or stops being charged."""
+    days = set()
+    for component in components:
+        if component.valid_from:
+            days.add(component.valid_from)
+        if component.valid_to:
+            days.add(component.valid_to + DAY)
+        if component.months:
+            starts = (month.start for _, month in period.by_month())
+            days.update(
+                day for day in starts if (day.month in component.months) != ((day - DAY).month in component.months)
+            )
+    return days
+
+
+def charged_periods(component: Component, period: Period) -> list[Period]:
+    """The stretches of the period in which a seasonal or dated component is charged."""
+    parts = period.cut_at(component_cuts([component], period))
+    return [part for part in parts if component.is_charged_on(part.start)]
+
+
+def segments_of(supply: Supply, tariffs: Tariffs, accrued: Mapping[str, Accrued]) -> list[Segment]:
+    segments: list[Segment] = []
+    for part in supply.period.cut_at(_segment_starts(supply, tariffs)):
+        segment = _segment(supply, tariffs, accrued, part)
+        if segments and _same_but_for_period(segments[-1], segment):
+            segments[-1] = replace(segments[-1], period=Period(segments[-1].period.start, part.end))
+        else:
+            segments.append(segment)
+    return segments
+
+
+def _segment_starts(supply: Supply, tariffs: Tariffs) -> set[date]:
+    days = {rate.start for rate in supply.vat.rates}
+    for terms in supply.terms:
+        days.add(terms.start)
+        days.update(sheet.valid_from for sheet in tariffs[terms.tariff])
+    for agreement in supply.agreements:
+        days.update([agreement.start, agreement.end + DAY] if agreement.end else [agreement.start])
+    return days
+
+
+def _same_but_for_period(one: Segment, other: Segment) -> bool:
+    return one.sheet is other.sheet and (one.figures, one.vat_percent, one.agreements) == (
+        other.figures,
+        other.vat_percent,
+        other.agreements,
+    )
+
+
+def _terms_on(supply: Supply, day: date) -> Terms:
+    terms = max((terms for terms in supply.terms if terms.start <= day), key=lambda one: one.start, default=None)
+    if terms is None:
+        raise Refusal("The contract has no tariff and capacity for %(day)s.", day=day)
+    check_quantity(FIGURE_NAMES[KW], terms.capacity_kw)
+    return terms
+
+
+def _segment(supply: Supply, tariffs: Tariffs, accrued: Mapping[str, Accrued], period: Period) -> Segment:
+    terms = _terms_on(supply, period.start)
+    sheet = sheet_on(tariffs[terms.tariff], period.start)
+    if sheet.heat_end and sheet.heat_end < period.end:
+        raise Refusal(
+            "The heat prices of “%(name)s” end on %(end)s, so %(day)s is not priced. "
+            "It needs a new version of the price sheet.",
+            name=sheet.name,
+            end=sheet.heat_end,
+            day=max(sheet.heat_end + DAY, period.start),
+        )
+    figures = Figures(sheet, terms.capacity_kw, terms.options, accrued)
+    figures.check_limits(sheet.options)
+    components = {component.key: component for component in sheet.heat_components if figures.apply_to(component)}
+    if not components:
+        raise Refusal(
+            "The price sheet “%(name)s” has no heat price for this contract on %(day)s. "
+            "Check the contract's options, or make a new version.",
+            name=sheet.name,
+            day=period.start,
+        )
+    agreements = tuple(agreement for agreement in supply.agreements if agreement.holds_on(period.start))
+    agreed_steps = {}
+    for agreement in agreements:
+        key = agreement.component
+        if key and all(component.key != key for component in sheet.heat_components):
+            raise Refusal(
+                "An agreed price is for “%(key)s”, which the price sheet from %(day)s does not have. "
+                "It needs a new agreement.",
+                key=key,
+                day=sheet.valid_from,
+            )
+        if key in components and agreement.kind is not AgreementKind.DISCOUNT:
+            components[key], agreed_steps[key] = agreed_component(sheet, components[key], agreement)
+    for component in components.values():
+        refuse_if_awaited(component, period)
+    vat_day = supply.period.end if supply.vat_on_last_day else period.start
+    classes = {component.vat for component in components.values()}
+    return Segment(
+        period=period,
+        figures=figures,
+        components=tuple(components.values()),
+        vat_percent={vat_class: supply.vat.percent(vat_class, vat_day) for vat_class in classes},
+        agreements=agreements,
+        agreed_steps=agreed_steps,
+    )
+
+
+def refuse_if_awaited(component: Component, period: Period) -> None:
+    days = period.within(component.awaited_from, None) if component.awaited_from else None
+    if days and charged_periods(component, days):
+        raise Refusal(
+            "The price of “%(label)s” from %(day)s is not known yet. It needs a new version of the price sheet.",
+            label=component.label,
+            day=component.awaited_from,
+        )

@@ -1,0 +1,230 @@
+"""A price sheet as data. The fields are those of the sheet file, described in docs/price-sheet-format.md."""
+
+from dataclasses import dataclass, replace
+from datetime import date
+from decimal import Decimal
+from enum import StrEnum
+from functools import cached_property
+from typing import Annotated, Self
+
+from core.schema import AnyCase, Day, Flag, Key, Number, OneOrMore, Strict, Text
+from core.vat import VatClass
+
+KWH = "kwh"
+KW = "kw"
+PEAK_KW = "peak_kw"
+BUILT_IN_FIGURES = {KWH: "kWh", KW: "kW", PEAK_KW: "kW"}
+"""The figures that every sheet may use without declaring an option, with their units."""
+
+
+class Kind(StrEnum):
+    HEAT = "heat"
+    CONNECTION = "connection"
+    CONTRIBUTION = "contribution"
+    SUBSIDY = "subsidy"
+    ESTIMATE = "estimate"
+    FEE = "fee"
+
+
+class Unit(StrEnum):
+    EUR = "EUR"
+    CT_PER_KWH = "ct/kWh"
+    EUR_PER_KWH = "EUR/kWh"
+    EUR_PER_MWH = "EUR/MWh"
+    PERCENT = "%"
+
+    @classmethod
+    def _missing_(cls, value: object) -> "Unit | None":
+        spelt = str(value).replace("€", "EUR").replace(" ", "").lower()
+        return next((unit for unit in cls if unit.value.lower() == spelt), None)
+
+    @property
+    def divisor(self) -> int:
+        """Quantity times price, divided by this, is euros."""
+        return 1000 if self is Unit.EUR_PER_MWH else 100 if self in (Unit.CT_PER_KWH, Unit.PERCENT) else 1
+
+    @property
+    def is_for_energy(self) -> bool:
+        return self not in (Unit.EUR, Unit.PERCENT)
+
+
+class Per(StrEnum):
+    MONTH = "month"
+    YEAR = "year"
+
+
+class YearlyPrices(StrEnum):
+    DAYS = "days"
+    TWELFTHS = "twelfths"
+
+
+class OptionKind(StrEnum):
+    CHOICE = "choice"
+    YES_NO = "yes_no"
+    NUMBER = "number"
+    METERED = "metered"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Choice(Strict):
+    key: Key
+    label: Text
+
+
+@dataclass(frozen=True, kw_only=True)
+class Option(Strict):
+    """Something that a contract or an order says, and that prices depend on."""
+
+    key: Key
+    label: Text
+    kind: Annotated[OptionKind, AnyCase]
+    unit: Text = ""
+    choices: tuple[Choice, ...] = ()
+    default: Text | None = None
+    at_most: Key | None = None
+
+    @property
+    def values(self) -> tuple[str, ...]:
+        """What may be chosen; empty for a figure."""
+        return ("yes", "no") if self.kind is OptionKind.YES_NO else tuple(choice.key for choice in self.choices)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Condition(Strict):
+    figure: Key
+    one_of: Annotated[tuple[Key, ...], OneOrMore] = ()
+    above: Number | None = None
+    up_to: Number | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Row(Strict):
+    """A tier or band. It includes `up_to` and starts just above the row before."""
+
+    up_to: Number | None = None
+    price: Number | None = None
+    on_request: Flag = False
+    flat: Flag = False
+    """The price is an amount in euros for the whole row, not for each unit in it."""
+    printed_from: Number | None = None
+    printed_gross: Number | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class FactorRow(Strict):
+    up_to: Number | None = None
+    factor: Number
+
+
+@dataclass(frozen=True, kw_only=True)
+class Component(Strict):
+    key: Key
+    label: Text
+    kind: Annotated[Kind, AnyCase]
+    charged_on: Key | None = None
+    """A built-in figure or an option; without one, the price is flat."""
+    of: Annotated[tuple[Key, ...], OneOrMore] = ()
+    """Earlier components of whose amounts this one is a percentage."""
+    unit: Unit
+    per: Annotated[Per, AnyCase] | None = None
+    vat: Annotated[VatClass, AnyCase]
+    gross_at: Number | None = None
+    """The VAT rate that the prices include, if they were agreed gross."""
+    price: Number | None = None
+    on_request: Flag = False
+    printed_gross: Number | None = None
+    tiers: tuple[Row, ...] = ()
+    bands_by: Key | None = None
+    bands: tuple[Row, ...] = ()
+    factor_by: Key | None = None
+    factors: tuple[FactorRow, ...] = ()
+    started: Flag = False
+    included: Number | None = None
+    minimum: Number | None = None
+    minimum_amount: Number | None = None
+    when: tuple[Condition, ...] = ()
+    months: Annotated[tuple[int, ...], OneOrMore] = ()
+    valid_from: Day | None = None
+    valid_to: Day | None = None
+    awaited_from: Day | None = None
+    """From this day the price is not yet known, so whatever needs it is refused."""
+    note: Text = ""
+
+    @cached_property
+    def rows(self) -> tuple[Row, ...]:
+        """The table, or the single price as a table of one row."""
+        single = Row(price=self.price, on_request=self.on_request, printed_gross=self.printed_gross)
+        return self.tiers or self.bands or (single,)
+
+    def with_single_price(self, price: Decimal) -> Self:
+        return replace(
+            self,
+            price=price,
+            on_request=False,
+            printed_gross=None,
+            tiers=(),
+            bands=(),
+            bands_by=None,
+            awaited_from=None,
+        )
+
+    @property
+    def basis(self) -> str:
+        """All that gives a price its meaning. Two prices can be compared if their bases are equal."""
+        gross = "net" if self.gross_at is None else f"gross {self.gross_at.normalize():f}"
+        return f"{self.charged_on or 'flat'}, {self.unit.value}, {self.per or 'once'}, {gross}"
+
+    @property
+    def figures(self) -> set[str]:
+        """The names of the built-in figures and options that it depends on."""
+        names = {self.charged_on, self.bands_by, self.factor_by, *(condition.figure for condition in self.when)}
+        return {name for name in names if name}
+
+    def is_charged_on(self, day: date) -> bool:
+        in_dates = (self.valid_from or day) <= day <= (self.valid_to or day)
+        return in_dates and (not self.months or day.month in self.months)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sheet(Strict):
+    """One version of a tariff's prices. It ends where its successor starts, or at a printed expiry."""
+
+    name: Text
+    valid_from: Day
+    valid_to: Day | None = None
+    heat_valid_to: Day | None = None
+    """An expiry of the heat prices alone, which leaves fees and connection prices in force."""
+    billing_year_starts: int = 1
+    yearly_prices: Annotated[YearlyPrices, AnyCase] = YearlyPrices.DAYS
+    printed_vat: Number | None = None
+    """The rate in the printed gross prices. Bills take theirs from the VAT table."""
+    notes: Annotated[tuple[Text, ...], OneOrMore] = ()
+    options: tuple[Option, ...] = ()
+    components: tuple[Component, ...] = ()
+
+    @cached_property
+    def heat_components(self) -> tuple[Component, ...]:
+        return tuple(component for component in self.components if component.kind is Kind.HEAT)
+
+    @cached_property
+    def heat_figures(self) -> frozenset[str]:
+        return frozenset(name for component in self.heat_components for name in component.figures)
+
+    @property
+    def heat_end(self) -> date | None:
+        return min((day for day in (self.valid_to, self.heat_valid_to) if day), default=None)
+
+    def option(self, key: str) -> Option | None:
+        return next((option for option in self.options if option.key == key), None)
+
+    def component(self, key: str) -> Component | None:
+        return next((component for component in self.components if component.key == key), None)
+
+    def unit_of(self, figure: str | None) -> str:
+        option = self.option(figure) if figure else None
+        return option.unit if option else BUILT_IN_FIGURES.get(figure or "", "")
+
+    def is_metered(self, figure: str | None) -> bool:
+        """Whether the figure accrues over a period, as heat and water do."""
+        option = self.option(figure) if figure else None
+        return figure == KWH or (option is not None and option.kind is OptionKind.METERED)
