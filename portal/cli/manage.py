@@ -15,9 +15,10 @@ _WITHOUT_SERVICES = {"help", "version", "--version", "compilemessages", "makemes
 def run_django_command(arguments: Sequence[str]) -> int:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
     with ExitStack() as stack:
-        if missing_variables():
-            folder = folder_for_commands()
+        folder = folder_for_commands()
+        if missing_variables() or folder.kind():
             _point_settings_at(folder)
+        if missing_variables():
             if _needs_services(arguments):
                 addresses = stack.enter_context(services_for_command(folder))
             else:

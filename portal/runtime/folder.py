@@ -36,6 +36,9 @@ class DataFolder:
     def run(self) -> Path:
         return self.path / "run"
 
+    def log_of(self, server: str) -> Path:
+        return self.logs / f"{server.lower()}.log"
+
     def create(self) -> None:
         try:
             self.path.mkdir(mode=0o700, parents=True, exist_ok=True)
@@ -97,4 +100,5 @@ def choose_folder(*, kind: Kind, given: str | None = None) -> DataFolder:
 def folder_for_commands() -> DataFolder:
     """The installation, or the demo for someone who has only ever started that."""
     installation, demo = choose_folder(kind=Kind.INSTALLATION), choose_folder(kind=Kind.DEMO)
-    return demo if demo.kind() and not installation.kind() else installation
+    only_demo = demo.kind() and not installation.kind() and not os.environ.get("DATABASE_URL")
+    return demo if only_demo else installation

@@ -29,7 +29,7 @@ def socket_folder(sockets: Path) -> Path:
 @contextmanager
 def postgres(*, folder: DataFolder, sockets: Path, family: int, durable: bool) -> Iterator[subprocess.Popen[bytes]]:
     programs = _programs(sockets)
-    log = folder.logs / "postgres.log"
+    log = folder.log_of("PostgreSQL")
     if not folder.postgres.exists():
         _initialise(folder=folder, programs=programs, log=log, family=family, durable=durable)
     # The caller holds the family lock, so no server is left, whichever process has the id in this file today.

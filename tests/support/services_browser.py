@@ -1,14 +1,14 @@
 """Chromium for tests against `live_server`."""
 
 import os
-import shutil
 from contextlib import ExitStack
 from unittest import mock
 from urllib.parse import urlsplit
 
 import pytest
 
-_PROGRAMS = ("chromium", "chromium-browser", "google-chrome")
+from portal.runtime.system import find_chromium
+
 _QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 
 
@@ -18,7 +18,7 @@ def browser():
     from django.db import connections
     from playwright.sync_api import sync_playwright
 
-    program = next(filter(None, map(shutil.which, _PROGRAMS)), None)
+    program = find_chromium()
     if program is None:
         pytest.fail("Chromium is not on the PATH; scripts/test installs it.")
     with mock.patch.dict(os.environ, DJANGO_ALLOW_ASYNC_UNSAFE="true"), sync_playwright() as playwright:

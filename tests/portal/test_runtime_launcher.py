@@ -1,0 +1,223 @@
+"""Real starts and stops. `check` stands in for the command that fills the database, to keep them quick."""
+
+import os
+import re
+import signal
+import socket
+import stat
+import subprocess
+import sys
+from contextlib import suppress
+from pathlib import Path
+from urllib.request import ProxyHandler, build_opener
+
+import psutil
+import pytest
+
+from portal.runtime.processes import wait_until
+
+LAUNCH = """
+import sys
+from portal.runtime.folder import Kind, choose_folder
+from portal.runtime.launcher import launch
+
+kind = Kind(sys.argv[1])
+launch(kind=kind, folder=choose_folder(kind=kind), port=int(sys.argv[2]), command="check")
+"""
+
+
+def environment(folder, **variables):
+    return {"PATH": os.environ["PATH"], "VORLAUF_DATA_DIR": str(folder), **variables}
+
+
+def vorlauf(folder, *arguments, **variables):
+    command = [Path(sys.executable).with_name("vorlauf"), *arguments]
+    return subprocess.run(command, env=environment(folder, **variables), capture_output=True, text=True, timeout=120)
+
+
+def evaluate(folder, code):
+    result = vorlauf(folder, "shell", "--no-imports", "--command", code)
+    assert result.returncode == 0, result.stderr
+    return result.stdout.strip()
+
+
+def sql(folder, statement):
+    return evaluate(
+        folder,
+        f"from django.db import connection; c = connection.cursor(); c.execute({statement!r}); "
+        "print(c.description and c.fetchone()[0])",
+    )
+
+
+def alive(processes):
+    def is_alive(process):
+        with suppress(psutil.NoSuchProcess):
+            return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+
+    return list(filter(is_alive, processes))
+
+
+class Server:
+    def __init__(self, *, folder, log, kind, port):
+        self.log = log
+        with log.open("w") as output:
+            command = [sys.executable, "-c", LAUNCH, kind, str(port)]
+            self.process = subprocess.Popen(
+                command, env=environment(folder), stdout=output, stderr=output, start_new_session=True
+            )
+
+    def wait_until_running(self):
+        wait_until(lambda: self.process.poll() is not None or "Ctrl-C" in self.log.read_text(), seconds=120)
+        address = re.search(r"running at http://127\.0\.0\.1:(\d+)/", self.log.read_text())
+        assert address, self.log.read_text()
+        self.port = int(address[1])
+
+    def descendants(self):
+        return psutil.Process(self.process.pid).children(recursive=True)
+
+    def get(self, path):
+        with build_opener(ProxyHandler({})).open(f"http://127.0.0.1:{self.port}{path}", timeout=30) as response:
+            return response.read()
+
+    def stop(self, number=signal.SIGINT):
+        """As a terminal does it: to the whole process group."""
+        os.killpg(self.process.pid, number)
+        return self.process.wait(timeout=60)
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    """Far longer than a Unix socket's path may be, and with signs that a URL or a shell would trip over."""
+    return tmp_path_factory.mktemp("data") / ("Wärme & Söhne, 100% 'gut' " * 5).strip()
+
+
+@pytest.fixture
+def start(folder, tmp_path):
+    servers = []
+
+    def start_server(*, kind="installation", port=0, folder=folder):
+        servers.append(Server(folder=folder, log=tmp_path / f"{len(servers)}.log", kind=kind, port=port))
+        servers[-1].wait_until_running()
+        return servers[-1]
+
+    yield start_server
+    for server in servers:
+        if server.process.poll() is None:
+            server.stop()
+
+
+def test_a_start_serves_on_loopback_and_ctrl_c_leaves_nothing_behind(start, folder):
+    server = start()
+
+    assert "System check identified" in server.log.read_text().partition("running at")[2]
+    assert b"DJANGO" in server.get("/static/admin/css/base.css").upper()
+    assert stat.S_IMODE((folder / "secret-key").stat().st_mode) == 0o600
+    ping = "from portal.celery import app; print(any(app.control.ping(limit=1) for _ in range(30)))"
+    assert evaluate(folder, ping) == "True"
+    second = vorlauf(folder, "serve", "--port", "0")
+    assert (second.returncode, "already running" in second.stderr) == (1, True)
+
+    processes, sockets = server.descendants(), (folder / "run/sockets").readlink()
+    listening = set()
+    for process in processes:
+        with suppress(psutil.NoSuchProcess, psutil.AccessDenied):
+            listening |= {tuple(one.laddr) for one in process.net_connections("tcp") if one.status == "LISTEN"}
+    assert listening == {("127.0.0.1", server.port)}
+    assert server.stop() == 0
+    assert (alive(processes), sockets.exists()) == ([], False)
+    assert "Traceback" not in server.log.read_text()
+
+
+def test_a_start_after_kill_9_just_works_and_finds_the_data(start, folder):
+    first = start()
+    sql(folder, "create table note as select 'kept' as text")
+    processes = first.descendants()
+    first.process.kill()
+
+    second = start(port=first.port)
+    assert alive(processes) == []
+
+    processes = second.descendants()
+    for process in [second.process, *processes]:
+        with suppress(psutil.NoSuchProcess):
+            process.kill()
+
+    third = start(port=first.port)
+    assert sql(folder, "select text from note") == "kept"
+    processes = third.descendants()
+    assert third.stop(signal.SIGTERM) == 0
+    assert alive(processes) == []
+
+
+def test_a_start_ends_hung_processes_of_a_killed_launcher(start):
+    first = start()
+    processes = first.descendants()
+    for process in processes:
+        with suppress(psutil.NoSuchProcess):
+            process.suspend()
+    first.process.kill()
+
+    second = start(port=first.port)
+
+    assert alive(processes) == []
+    processes = second.descendants()
+    assert second.stop(signal.SIGHUP) == 0
+    assert alive(processes) == []
+
+
+def test_everything_stops_when_a_server_dies(start):
+    server = start()
+    processes = server.descendants()
+
+    next(process for process in processes if process.name() == "valkey-server").kill()
+
+    assert server.process.wait(timeout=60) == 1
+    assert "Redis has failed" in server.log.read_text()
+    assert alive(processes) == []
+
+
+def test_a_busy_port_is_named(folder):
+    with socket.create_server(("127.0.0.1", 0)) as other:
+        port = other.getsockname()[1]
+        result = vorlauf(folder, "serve", "--port", str(port))
+
+    assert result.returncode == 1
+    assert (
+        result.stderr == f"vorlauf: Port {port} cannot be used: Address already in use. Choose another with --port.\n"
+    )
+
+
+@pytest.mark.parametrize(
+    ("kind", "command", "words"), [("installation", "demo", "real"), ("demo", "serve", "holds the demo")]
+)
+def test_the_demo_and_real_data_never_share_a_folder_or_a_database(start, tmp_path, kind, command, words):
+    used = tmp_path / "used"
+    start(kind=kind, folder=used)
+    database_url = evaluate(used, "import os; print(os.environ['DATABASE_URL'])")
+
+    same_folder = vorlauf(used, command, "--port", "0")
+    same_database = vorlauf(tmp_path / "other", command, "--port", "0", DATABASE_URL=database_url)
+
+    assert (same_folder.returncode, words in same_folder.stderr) == (1, True)
+    assert (same_database.returncode, "This database holds" in same_database.stderr) == (1, True)
+    assert evaluate(used, "from django.conf import settings; print(settings.DEMO)") == str(kind == "demo")
+
+
+def test_a_command_keeps_its_services_running_for_one_that_has_joined(folder):
+    def shell(code):
+        command = [Path(sys.executable).with_name("vorlauf"), "shell", "--no-imports", "--command", code]
+        pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+        process = subprocess.Popen(command, env=environment(folder), text=True, **pipes)
+        assert process.stdout.readline() == "here\n"
+        return process
+
+    owner = shell("input('here\\n')")
+    guest = shell("input('here\\n'); from django.db import connection; connection.connect(); print('connected')")
+    servers = psutil.Process(owner.pid).children(recursive=True)
+
+    print(file=owner.stdin, flush=True)
+    assert owner.stderr.readline().startswith("Waiting for another command")
+
+    assert guest.communicate("\n", timeout=60)[0] == "connected\n"
+    owner.communicate(timeout=60)
+    assert (owner.returncode, alive(servers)) == (0, [])
