@@ -5,7 +5,9 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
+from typing import Any
 
+from core.money import shortest
 from core.notation import format_date, format_number
 
 
@@ -51,3 +53,22 @@ class Refusal(Exception):
 
     def __str__(self) -> str:
         return str(self.message)
+
+
+def to_json(value: object) -> Any:
+    """A message as JSON, to be shown later in whatever language its reader has."""
+    if isinstance(value, Message):
+        return {"template": value.template, "values": {name: to_json(item) for name, item in value.values.items()}}
+    if isinstance(value, Decimal | Fraction):
+        return {"number": f"{value if isinstance(value, Decimal) else shortest(value):f}"}
+    if isinstance(value, date):
+        return {"date": value.isoformat()}
+    return [to_json(item) for item in value] if isinstance(value, list | tuple) else str(value)
+
+
+def from_json(data: Any) -> Any:
+    if not isinstance(data, dict):
+        return [from_json(item) for item in data] if isinstance(data, list) else data
+    if "template" in data:
+        return Message(data["template"], **{name: from_json(item) for name, item in data["values"].items()})
+    return Decimal(data["number"]) if "number" in data else date.fromisoformat(data["date"])

@@ -1,0 +1,10 @@
+from django.contrib import admin
+from django.contrib.auth import admin as auth_admin
+from django.contrib.auth.models import Group
+
+from core.admin import settings
+
+__all__ = ["auth_admin", "settings"]
+
+# Roles take the place of Django's groups.
+admin.site.unregister(Group)

@@ -1,0 +1,28 @@
+"""Messages of the pure code in the reader's language."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from django.core.exceptions import ValidationError
+from django.utils.translation import get_language, gettext
+
+from core.messages import Message, Refusal
+
+
+def language() -> str:
+    return "en" if (get_language() or "").startswith("en") else "de"
+
+
+def say(message: Message | Refusal) -> str:
+    if isinstance(message, Refusal):
+        message = message.message
+    return message.render(language=language(), translate=gettext)
+
+
+@contextmanager
+def as_validation_error(field: str | None = None) -> Iterator[None]:
+    """Lets a form or a model's `clean` show a refusal of the pure code."""
+    try:
+        yield
+    except Refusal as refusal:
+        raise ValidationError({field: say(refusal)} if field else say(refusal)) from refusal

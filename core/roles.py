@@ -1,0 +1,64 @@
+"""Who may do what, and on whose behalf a transaction runs."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import wraps
+from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
+
+from django.core.exceptions import PermissionDenied
+from django.db import connection, models, transaction
+from django.utils.translation import gettext_lazy as _
+
+if TYPE_CHECKING:
+    from core.models import User
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+
+
+class Role(models.TextChoices):
+    CUSTOMER = "customer", _("Customer")
+    OPERATOR = "operator", _("Operator")
+    MANAGEMENT = "management", _("Management")
+    ADMINISTRATOR = "administrator", _("Administrator")
+
+
+STAFF = (Role.OPERATOR, Role.MANAGEMENT, Role.ADMINISTRATOR)
+OFFICE = (Role.OPERATOR, Role.MANAGEMENT)
+"""Those who may read the business's records. An administrator looks after accounts and settings only."""
+
+
+def has_role(user: Any, *roles: Role) -> bool:
+    """Also takes an anonymous visitor, who has none."""
+    return bool(user.is_active) and any(role in user.roles for role in roles)
+
+
+def require_role(user: "User | None", *roles: Role) -> None:
+    """`None` is Vorlauf itself: a scheduled job, or a command on the server."""
+    if user is not None and not has_role(user, *roles):
+        raise PermissionDenied
+
+
+@contextmanager
+def acting_as(user: "User | None") -> Iterator[None]:
+    """One transaction, whose changes the audit trail puts down to the user."""
+    with transaction.atomic():
+        with connection.cursor() as cursor:
+            cursor.execute("SELECT set_config('vorlauf.actor', %s, true)", [str(user.pk) if user else ""])
+        yield
+
+
+def service(*roles: Role) -> Callable[[Callable[Arguments, Result]], Callable[Arguments, Result]]:
+    """Makes a function one transaction that its keyword argument `by` needs one of the roles for."""
+
+    def decorate(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+        @wraps(function)
+        def run(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
+            user: Any = kwargs["by"]
+            require_role(user, *roles)
+            with acting_as(user):
+                return function(*args, **kwargs)
+
+        return run
+
+    return decorate

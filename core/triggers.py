@@ -1,0 +1,36 @@
+"""What PostgreSQL itself does for a table: keep its audit trail, or refuse to change it."""
+
+from collections.abc import Sequence
+
+import pgtrigger
+
+_NEVER_AUDITED = ("id", "search_text")
+
+
+def audited(*, parent: tuple[str, str] | None = None, exclude: Sequence[str] = ()) -> pgtrigger.Trigger:
+    """Writes every change to the audit trail, bulk and raw ones too.
+
+    `parent` is a table and the column that points to it: the change then also shows in that record's history.
+    """
+    skipped = ", ".join(f"'{column}'" for column in (*_NEVER_AUDITED, *exclude))
+    parent_values = f"'{parent[0]}', (COALESCE(NEW, OLD)).{parent[1]}" if parent else "'', NULL"
+    return pgtrigger.Trigger(
+        name="audit",
+        when=pgtrigger.After,
+        operation=pgtrigger.Insert | pgtrigger.Update | pgtrigger.Delete,
+        func=f"""
+            INSERT INTO core_auditentry (at, actor_id, action, "table", record_id, parent_table, parent_id, changes)
+            SELECT clock_timestamp(), NULLIF(current_setting('vorlauf.actor', true), '')::bigint, lower(TG_OP),
+                TG_TABLE_NAME, (COALESCE(NEW, OLD)).id, {parent_values},
+                jsonb_object_agg(key, jsonb_build_array(earlier.value, later.value))
+            FROM jsonb_each_text(to_jsonb(OLD)) earlier FULL JOIN jsonb_each_text(to_jsonb(NEW)) later USING (key)
+            WHERE COALESCE(earlier.value, '') <> COALESCE(later.value, '') AND key NOT IN ({skipped})
+            HAVING count(*) > 0;
+            RETURN NULL;
+        """,
+    )
+
+
+def frozen(condition: pgtrigger.Q | None = None) -> pgtrigger.Trigger:
+    """Refuses to update or delete a row, or only a row that meets the condition."""
+    return pgtrigger.Protect(name="frozen", operation=pgtrigger.Update | pgtrigger.Delete, condition=condition)

@@ -1,0 +1,17 @@
+"""What beat starts. Every task here is idempotent, and those that run each minute are the sweeps for lost messages."""
+
+from celery.schedules import crontab
+
+
+def _each_minute(task: str) -> dict[str, object]:
+    return {"task": task, "schedule": 60, "options": {"expires": 60}}
+
+
+def _daily(task: str, *, hour: int) -> dict[str, object]:
+    return {"task": task, "schedule": crontab(hour=hour, minute=0)}
+
+
+CELERY_BEAT_SCHEDULE = {
+    "send mails": _each_minute("core.tasks.send_mails"),
+    "fetch index values": _daily("tariffs.tasks.indices.fetch_index_values", hour=9),
+}
