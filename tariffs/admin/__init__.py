@@ -1,0 +1,3 @@
+from tariffs.admin import indices, sheets
+
+__all__ = ["indices", "sheets"]

@@ -1,0 +1,1 @@
+"""Index series and their values."""

@@ -1,0 +1,4 @@
+from tariffs.models.networks import Network, Tariff
+from tariffs.models.sheets import SheetVersion
+
+__all__ = ["Network", "SheetVersion", "Tariff"]
