@@ -18,6 +18,7 @@ components:
     charged_on: kwh
     unit: EUR/MWh
     vat: heat
+    clause: energy
     tiers:
       - {up_to: 10000, price: 147.81}
       - {up_to: 20000, price: 141.00, printed_from: 10100}
@@ -72,3 +73,44 @@ components:
     unit: EUR
     vat: none
     price: 1800.00
+clauses:
+  - key: energy
+    label: Wärmepreis
+    formula: WP = WP₀ * (0,40 * H/H₀ + 0,30 * HEL/HEL₀ + 0,20 * L/L₀ + 0,10 * I/I₀)
+    method: chained
+    price_symbol: WP₀
+    months: [1]
+    catch_up: true
+    last_applied: 2023-01-01
+    symbols:
+      - name: H
+        label: Holzbrennstoffe, nach Mengen gewichteter Einkaufspreis
+        role: fuel
+        series: holz-einkauf
+        window: {unit: year, first: 0, last: 0}
+        base_symbol: H₀
+        unit: €/Srm
+        source: Einkaufsverträge des Versorgers
+      - name: HEL
+        label: Leichtes Heizöl, Mittel dreier Berichtsorte
+        role: market
+        series: heizoel
+        window: {unit: month, first: -13, last: -2}
+        base_symbol: HEL₀
+        unit: €/hl
+        mean_of: [hel-duesseldorf, hel-frankfurt, hel-mannheim]
+        source: Statistisches Bundesamt, Erzeugerpreise gewerblicher Produkte
+      - name: L
+        label: Index der tariflichen Stundenlöhne
+        role: cost
+        series: tariflohn
+        window: {unit: year, first: -1, last: -1}
+        base_symbol: L₀
+        source: Statistisches Bundesamt, Tarifverdienste
+      - name: I
+        label: Erzeugerpreise für Investitionsgüter
+        role: cost
+        series: GP-X002
+        window: {unit: year, first: -1, last: -1}
+        base_symbol: I₀
+        source: Statistisches Bundesamt, Erzeugerpreise gewerblicher Produkte

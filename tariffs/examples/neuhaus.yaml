@@ -30,6 +30,7 @@ components:
     unit: EUR
     per: year
     vat: heat
+    clause: base
     price: 38.00
     when:
       - {figure: mode, one_of: [base]}
@@ -41,6 +42,7 @@ components:
     unit: EUR
     per: year
     vat: heat
+    clause: base
     price: 44.00
     when:
       - {figure: mode, one_of: [demand]}
@@ -51,6 +53,7 @@ components:
     charged_on: kwh
     unit: EUR/MWh
     vat: heat
+    clause: energy
     price: 88.00
     when:
       - {figure: mode, one_of: [base, demand]}
@@ -62,6 +65,7 @@ components:
     charged_on: kwh
     unit: EUR/MWh
     vat: heat
+    clause: energy
     price: 93.50
     when:
       - {figure: mode, one_of: [base, demand]}
@@ -73,6 +77,7 @@ components:
     charged_on: kwh
     unit: EUR/MWh
     vat: heat
+    clause: energy
     price: 128.00
     when:
       - {figure: mode, one_of: [quantity]}
@@ -110,7 +115,75 @@ components:
   - key: meter_test
     label: Zählerprüfung ohne Befund
     kind: fee
+    purpose: meter_test
     charged_on: test_cost
     unit: "%"
     vat: standard
     price: 100
+clauses:
+  - key: energy
+    label: Arbeits- und Mengenpreis
+    formula: AP = AP₀ * (0,1 + 0,45 * B/B₀ + 0,45 * (0,8 * GW/GW₀ + 0,1 * HEL/HEL₀ + 0,1 * GH/GH₀))
+    method: chained
+    price_symbol: AP₀
+    months: [1, 4, 7, 10]
+    threshold: 1
+    catch_up: true
+    last_applied: 2025-01-01
+    symbols:
+      - name: B
+        label: Erzeugerpreise für Erdgas (Verteilung)
+        role: fuel
+        series: erdgas-verteilung
+        window: {unit: month, first: -9, last: -4}
+        base_symbol: B₀
+        source: Statistisches Bundesamt, Erzeugerpreise gewerblicher Produkte
+      - name: GW
+        label: Erzeugerpreise für Erdgas an Handel, Gewerbe und Wohnungswirtschaft
+        role: market
+        series: erdgas-gewerbe
+        window: {unit: month, first: -9, last: -4}
+        base_symbol: GW₀
+        source: Statistisches Bundesamt, Erzeugerpreise gewerblicher Produkte
+      - name: HEL
+        label: Leichtes Heizöl, Mittel dreier Berichtsorte
+        role: market
+        series: heizoel
+        window: {unit: month, first: -9, last: -4}
+        base_symbol: HEL₀
+        unit: €/hl
+        mean_of: [hel-duesseldorf, hel-frankfurt, hel-mannheim]
+        source: Statistisches Bundesamt, Erzeugerpreise gewerblicher Produkte
+      - name: GH
+        label: Erzeugerpreise für Erdgas an Haushalte
+        role: market
+        series: erdgas-haushalte
+        window: {unit: month, first: -9, last: -4}
+        base_symbol: GH₀
+        source: Statistisches Bundesamt, Erzeugerpreise gewerblicher Produkte
+  - key: base
+    label: Grund- und Leistungspreis
+    formula: GP = GP₀ * (0,30 + 0,50 * (L₀ + (L − L₀)/2)/L₀ + 0,20 * I/I₀)
+    method: chained
+    price_symbol: GP₀
+    months: [1, 7]
+    threshold: 1
+    catch_up: true
+    note: Eine Lohnänderung zählt zur Hälfte, nach oben wie nach unten. Der nächste Bezugswert ist der volle Lohn.
+    last_applied: 2025-01-01
+    symbols:
+      - name: L
+        label: Bruttostundenlohn der Lohngruppe 7, Metall- und Elektroindustrie
+        role: cost
+        series: stundenlohn-metall
+        window: {unit: month, first: 0, last: 0}
+        base_symbol: L₀
+        unit: €/h
+        source: Tarifvertrag der Metall- und Elektroindustrie
+      - name: I
+        label: Erzeugerpreise für Investitionsgüter
+        role: cost
+        series: GP-X002
+        window: {unit: month, first: -9, last: -4}
+        base_symbol: I₀
+        source: Statistisches Bundesamt, Erzeugerpreise gewerblicher Produkte

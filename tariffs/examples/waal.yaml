@@ -32,6 +32,7 @@ components:
     charged_on: kwh
     unit: ct/kWh
     vat: heat
+    clause: energy
     bands_by: kw
     bands:
       - {up_to: 27, price: 10.50, printed_gross: 12.50}
@@ -42,6 +43,7 @@ components:
     unit: EUR
     per: month
     vat: heat
+    clause: base
     bands_by: kw
     bands:
       - {up_to: 27, price: 30.00, printed_gross: 35.70}
@@ -53,6 +55,7 @@ components:
     unit: EUR
     per: month
     vat: heat
+    clause: base
     bands:
       - {up_to: 27, price: 1.05, printed_gross: 1.25}
       - {on_request: true}
@@ -153,36 +156,42 @@ components:
   - key: reminder
     label: Mahnung
     kind: fee
+    purpose: reminder
     unit: EUR
     vat: none
     price: 1.25
   - key: collection
     label: Einzug durch einen Beauftragten
     kind: fee
+    purpose: collection
     unit: EUR
     vat: none
     price: 85.00
   - key: interruption
     label: Unterbrechung der Versorgung
     kind: fee
+    purpose: interruption
     unit: EUR
     vat: none
     price: 90.00
   - key: restoration
     label: Wiederherstellung der Versorgung in der Geschäftszeit
     kind: fee
+    purpose: restoration
     unit: EUR
     vat: standard
     price: 85.00
   - key: restoration_after_hours
     label: Wiederherstellung der Versorgung außerhalb der Geschäftszeit
     kind: fee
+    purpose: restoration_after_hours
     unit: EUR
     vat: standard
     price: 170.00
   - key: failed_visit
     label: Vergeblicher Termin
     kind: fee
+    purpose: failed_visit
     charged_on: hours
     unit: EUR
     vat: none
@@ -191,12 +200,76 @@ components:
   - key: capacity_change
     label: Änderung der Anschlussleistung
     kind: fee
+    purpose: capacity_change
     unit: EUR
     vat: standard
     price: 65.00
   - key: extra_bill
     label: Zusätzliche Abrechnung
     kind: fee
+    purpose: extra_bill
     unit: EUR
     vat: standard
     price: 10.00
+clauses:
+  - key: energy
+    label: Arbeitspreis
+    formula: AP_neu = AP_alt * (0,5 * S_neu/S_alt + 0,3 * HHS_neu/HHS_alt + 0,1 * INV_neu/INV_alt + 0,1 * L_neu/L_alt)
+    method: chained
+    price_symbol: AP_alt
+    months: [1]
+    reset_above: 25
+    last_applied: 2025-01-01
+    symbols:
+      - name: S_neu
+        label: Strom bei Abgabe an gewerbliche Anlagen
+        role: fuel
+        series: GP19-351113
+        window: {unit: year, first: -1, last: -1}
+        base_symbol: S_alt
+        source: Statistisches Bundesamt, Tabelle 61241-0006, GP19-351113
+      - name: HHS_neu
+        label: Waldhackschnitzel WG35, Deutschland
+        role: fuel
+        series: hackschnitzel
+        window: {unit: year, first: -1, last: -1}
+        base_symbol: HHS_alt
+        unit: €/t
+        source: C.A.R.M.E.N. e. V.
+      - name: INV_neu
+        label: Erzeugerpreise für Investitionsgüter
+        role: cost
+        series: GP-X002
+        window: {unit: year, first: -1, last: -1}
+        base_symbol: INV_alt
+        source: Statistisches Bundesamt, Tabelle 61241-0003, GP-X002
+      - name: L_neu
+        label: Lohnkosten
+        role: cost
+        series: WZ08-B-S
+        window: {unit: year, first: -1, last: -1}
+        base_symbol: L_alt
+        source: Statistisches Bundesamt, Tabelle 62361-0016, WZ08-B-S
+  - key: base
+    label: Grundpreise
+    formula: GP_neu = GP_alt * (0,35 * L_neu/L_alt + 0,65 * INV_neu/INV_alt)
+    method: chained
+    price_symbol: GP_alt
+    months: [1]
+    reset_above: 25
+    last_applied: 2025-01-01
+    symbols:
+      - name: L_neu
+        label: Lohnkosten
+        role: cost
+        series: WZ08-B-S
+        window: {unit: year, first: -1, last: -1}
+        base_symbol: L_alt
+        source: Statistisches Bundesamt, Tabelle 62361-0016, WZ08-B-S
+      - name: INV_neu
+        label: Erzeugerpreise für Investitionsgüter
+        role: cost
+        series: GP-X002
+        window: {unit: year, first: -1, last: -1}
+        base_symbol: INV_alt
+        source: Statistisches Bundesamt, Tabelle 61241-0003, GP-X002

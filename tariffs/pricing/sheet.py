@@ -1,5 +1,6 @@
 """A price sheet as data. The fields are those of the sheet file, described in docs/price-sheet-format.md."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
@@ -9,6 +10,7 @@ from typing import Annotated, Self
 
 from core.schema import AnyCase, Day, Flag, Key, Number, OneOrMore, Strict, Text
 from core.vat import VatClass
+from tariffs.pricing.clause import Clause
 
 KWH = "kwh"
 KW = "kw"
@@ -24,6 +26,22 @@ class Kind(StrEnum):
     SUBSIDY = "subsidy"
     ESTIMATE = "estimate"
     FEE = "fee"
+
+
+class Purpose(StrEnum):
+    """What a fee is for. Workflows look fees up by it."""
+
+    REMINDER = "reminder"
+    RETURNED_DEBIT = "returned_debit"
+    COLLECTION = "collection"
+    INTERRUPTION = "interruption"
+    RESTORATION = "restoration"
+    RESTORATION_AFTER_HOURS = "restoration_after_hours"
+    FAILED_VISIT = "failed_visit"
+    PREPAYMENT_SYSTEM = "prepayment_system"
+    CAPACITY_CHANGE = "capacity_change"
+    EXTRA_BILL = "extra_bill"
+    METER_TEST = "meter_test"
 
 
 class Unit(StrEnum):
@@ -108,6 +126,10 @@ class Row(Strict):
     """The price is an amount in euros for the whole row, not for each unit in it."""
     printed_from: Number | None = None
     printed_gross: Number | None = None
+    base_price: Number | None = None
+    """What a fixed-base clause starts from, where that is not `price`."""
+    entitled: Number | None = None
+    """What the clause allows, where less is charged."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -121,6 +143,7 @@ class Component(Strict):
     key: Key
     label: Text
     kind: Annotated[Kind, AnyCase]
+    purpose: Annotated[Purpose, AnyCase] | None = None
     charged_on: Key | None = None
     """A built-in figure or an option; without one, the price is flat."""
     of: Annotated[tuple[Key, ...], OneOrMore] = ()
@@ -133,6 +156,9 @@ class Component(Strict):
     price: Number | None = None
     on_request: Flag = False
     printed_gross: Number | None = None
+    clause: Key | None = None
+    base_price: Number | None = None
+    entitled: Number | None = None
     tiers: tuple[Row, ...] = ()
     bands_by: Key | None = None
     bands: tuple[Row, ...] = ()
@@ -153,8 +179,25 @@ class Component(Strict):
     @cached_property
     def rows(self) -> tuple[Row, ...]:
         """The table, or the single price as a table of one row."""
-        single = Row(price=self.price, on_request=self.on_request, printed_gross=self.printed_gross)
+        single = Row(
+            price=self.price,
+            on_request=self.on_request,
+            printed_gross=self.printed_gross,
+            base_price=self.base_price,
+            entitled=self.entitled,
+        )
         return self.tiers or self.bands or (single,)
+
+    def with_rows(self, rows: Sequence[Row]) -> Self:
+        """The inverse of `rows`."""
+        if self.tiers:
+            return replace(self, tiers=tuple(rows))
+        if self.bands:
+            return replace(self, bands=tuple(rows))
+        (row,) = rows
+        return replace(
+            self, price=row.price, printed_gross=row.printed_gross, base_price=row.base_price, entitled=row.entitled
+        )
 
     def with_single_price(self, price: Decimal) -> Self:
         return replace(
@@ -162,6 +205,8 @@ class Component(Strict):
             price=price,
             on_request=False,
             printed_gross=None,
+            base_price=None,
+            entitled=None,
             tiers=(),
             bands=(),
             bands_by=None,
@@ -198,9 +243,13 @@ class Sheet(Strict):
     yearly_prices: Annotated[YearlyPrices, AnyCase] = YearlyPrices.DAYS
     printed_vat: Number | None = None
     """The rate in the printed gross prices. Bills take theirs from the VAT table."""
+    interest_margin_consumer: Number | None = None
+    """Default interest in points above the base rate, where the sheet names its own."""
+    interest_margin_business: Number | None = None
     notes: Annotated[tuple[Text, ...], OneOrMore] = ()
     options: tuple[Option, ...] = ()
     components: tuple[Component, ...] = ()
+    clauses: tuple[Clause, ...] = ()
 
     @cached_property
     def heat_components(self) -> tuple[Component, ...]:
@@ -212,13 +261,27 @@ class Sheet(Strict):
 
     @property
     def heat_end(self) -> date | None:
-        return min((day for day in (self.valid_to, self.heat_valid_to) if day), default=None)
+        return self.heat_valid_to or self.valid_to
 
     def option(self, key: str) -> Option | None:
         return next((option for option in self.options if option.key == key), None)
 
     def component(self, key: str) -> Component | None:
         return next((component for component in self.components if component.key == key), None)
+
+    def clause(self, key: str | None) -> Clause | None:
+        return next((clause for clause in self.clauses if clause.key == key), None)
+
+    def components_under(self, clause: Clause) -> tuple[Component, ...]:
+        return tuple(component for component in self.components if component.clause == clause.key)
+
+    def fees_for(self, purpose: Purpose) -> tuple[Component, ...]:
+        """Usually one or none; several differ in their conditions or dates."""
+        return tuple(component for component in self.components if component.purpose == purpose)
+
+    @property
+    def must_be_announced_first(self) -> bool:
+        return any(clause.announce_first for clause in self.clauses)
 
     def unit_of(self, figure: str | None) -> str:
         option = self.option(figure) if figure else None

@@ -1,11 +1,13 @@
 """What makes a sheet meaningless. What merely looks doubtful is not refused here."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from decimal import Decimal
 
 from core.messages import Message, Refusal
-from core.schema import FieldPath, FieldRefusal
+from core.schema import FieldRefusal
 from core.vat import VatClass
+from tariffs.pricing.clause_validation import MAX_CLAUSES, clause_faults
+from tariffs.pricing.faults import Faults, inside, repeated_keys, too_many
 from tariffs.pricing.figures import option_value
 from tariffs.pricing.sheet import (
     BUILT_IN_FIGURES,
@@ -21,22 +23,16 @@ from tariffs.pricing.sheet import (
     Unit,
 )
 
-Faults = Iterator[tuple[FieldPath, Message]]
-
 MAX_COMPONENTS = 200
 MAX_ROWS = 100
 
 
 def validate_sheet(sheet: Sheet) -> None:
-    for path, cause in _sheet_faults(sheet):
+    for path, cause in sheet_faults(sheet):
         raise FieldRefusal(path, cause)
 
 
-def _inside(place: FieldPath, faults: Faults) -> Faults:
-    return (((*place, *path), cause) for path, cause in faults)
-
-
-def _sheet_faults(sheet: Sheet) -> Faults:
+def sheet_faults(sheet: Sheet) -> Faults:
     if not sheet.name.strip():
         yield ("name",), Message("This field is missing.")
     for name, end in (("valid_to", sheet.valid_to), ("heat_valid_to", sheet.heat_valid_to)):
@@ -45,20 +41,19 @@ def _sheet_faults(sheet: Sheet) -> Faults:
     if not 1 <= sheet.billing_year_starts <= 12:
         yield ("billing_year_starts",), Message("A month is a number from 1 to 12.")
     yield from _percent_faults("printed_vat", sheet.printed_vat)
-    for name, items in (("options", sheet.options), ("components", sheet.components)):
-        if len(items) > MAX_COMPONENTS:
-            yield (name,), Message("At most %(limit)s entries are allowed.", limit=MAX_COMPONENTS)
-        yield from _inside((name,), repeated_keys([item.key for item in items]))
+    for name in ("interest_margin_consumer", "interest_margin_business"):
+        if not 0 <= (getattr(sheet, name) or 0) < 100:
+            yield (name,), Message("Give the margin in percentage points, such as 5.")
+    for name, limit in (("options", MAX_COMPONENTS), ("components", MAX_COMPONENTS), ("clauses", MAX_CLAUSES)):
+        items = getattr(sheet, name)
+        yield from too_many(name, items, limit)
+        yield from inside((name,), repeated_keys([item.key for item in items]))
     for number, option in enumerate(sheet.options):
-        yield from _inside(("options", number), _option_faults(sheet, option))
+        yield from inside(("options", number), _option_faults(sheet, option))
     for number, component in enumerate(sheet.components):
-        yield from _inside(("components", number), _component_faults(sheet, component, sheet.components[:number]))
-
-
-def repeated_keys(keys: Sequence[str]) -> Faults:
-    for number, key in enumerate(keys):
-        if key in keys[:number]:
-            yield (number, "key"), Message("The short name “%(key)s” is used twice.", key=key)
+        yield from inside(("components", number), _component_faults(sheet, component, sheet.components[:number]))
+    for number, clause in enumerate(sheet.clauses):
+        yield from inside(("clauses", number), clause_faults(clause))
 
 
 def _percent_faults(name: str, percent: Decimal | None) -> Faults:
@@ -73,7 +68,7 @@ def _option_faults(sheet: Sheet, option: Option) -> Faults:
         yield ("label",), Message("This field is missing.")
     if (option.kind is OptionKind.CHOICE) != bool(option.choices):
         yield ("choices",), Message("A choice needs its possible values, and no other kind of option has any.")
-    yield from _inside(("choices",), repeated_keys([choice.key for choice in option.choices]))
+    yield from inside(("choices",), repeated_keys([choice.key for choice in option.choices]))
     if option.default is not None:
         try:
             option_value(option, option.default)
@@ -98,10 +93,13 @@ def _component_faults(sheet: Sheet, component: Component, earlier: Sequence[Comp
         yield from _number_faults(sheet, name, getattr(component, name))
     yield from _unit_faults(sheet, component)
     yield from _price_faults(component)
+    yield from _clause_price_faults(sheet, component)
+    if component.purpose and component.kind is not Kind.FEE:
+        yield ("purpose",), Message("Only a fee has a purpose.")
     yield from _quantity_faults(sheet, component)
     yield from _percentage_faults(component, earlier)
     for number, condition in enumerate(component.when):
-        yield from _inside(("when", number), _condition_faults(sheet, condition))
+        yield from inside(("when", number), _condition_faults(sheet, condition))
     if any(not 1 <= month <= 12 for month in component.months):
         yield ("months",), Message("A month is a number from 1 to 12.")
     if component.valid_from and component.valid_to and component.valid_to < component.valid_from:
@@ -141,11 +139,26 @@ def _price_faults(component: Component) -> Faults:
     if bool(component.factors) != bool(component.factor_by):
         yield ("factor_by",), Message("Multipliers need both their table and the figure that picks the row.")
     for name, rows in (("tiers", component.tiers), ("bands", component.bands)):
-        yield from _inside((name,), _edge_faults(rows))
+        yield from inside((name,), _edge_faults(rows))
         for number, row in enumerate(rows):
             if (row.price is None) != row.on_request:
                 yield (name, number, "price"), Message("Give either a price or “on request”.")
-    yield from _inside(("factors",), _edge_faults(component.factors))
+    yield from inside(("factors",), _edge_faults(component.factors))
+
+
+def _clause_price_faults(sheet: Sheet, component: Component) -> Faults:
+    if component.clause and not sheet.clause(component.clause):
+        yield ("clause",), Message("The sheet has no clause “%(key)s”.", key=component.clause)
+    table = "tiers" if component.tiers else "bands" if component.bands else None
+    if table and (component.base_price is not None or component.entitled is not None):
+        yield (table,), Message("In a table, each row has its own base price and entitled price.")
+    for number, row in enumerate(component.rows):
+        place = (table, number) if table else ()
+        for name in ("base_price", "entitled"):
+            if getattr(row, name) is not None and (row.price is None or not component.clause):
+                yield (*place, name), Message("This belongs only to a price that has a clause.")
+        if row.entitled is not None and row.price is not None and row.price > row.entitled:
+            yield (*place, "price"), Message("The charged price cannot be above the entitled one.")
 
 
 def _edge_faults(rows: Sequence[Row | FactorRow]) -> Faults:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
 from enum import Enum
+from fractions import Fraction
 from typing import Any
 
 import yaml
@@ -133,6 +134,7 @@ def _text(dumper: _Dumper, text: str) -> yaml.Node:
 
 
 _Dumper.add_representer(Decimal, _number)
+_Dumper.add_representer(Fraction, lambda dumper, value: _text(dumper, f"{value.numerator}/{value.denominator}"))
 _Dumper.add_representer(str, _text)
 _Dumper.add_representer(tuple, _list)
 _Dumper.add_representer(dict, _mapping)
