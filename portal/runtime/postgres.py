@@ -35,6 +35,8 @@ def postgres(*, folder: DataFolder, sockets: Path, family: int, durable: bool) -
     # The caller holds the family lock, so no server is left, whichever process has the id in this file today.
     pid_file = folder.postgres / "postmaster.pid"
     pid_file.unlink(missing_ok=True)
+    folder.postgres.chmod(0o700)
+    _hand_over(folder.postgres)
     socket_folder(sockets).mkdir(mode=0o700)
     _hand_over(socket_folder(sockets))
 
@@ -80,9 +82,12 @@ def _stand_in() -> pwd.struct_passwd | None:
     return pwd.getpwnam("nobody") if os.geteuid() == 0 else None
 
 
-def _hand_over(path: Path) -> None:
-    if user := _stand_in():
-        os.chown(path, user.pw_uid, user.pw_gid)
+def _hand_over(folder: Path) -> None:
+    """With all that is in it, since a folder that root has copied back from a backup is root's."""
+    user = _stand_in()
+    if user and folder.stat().st_uid != user.pw_uid:
+        for path in (*folder.rglob("*"), folder):
+            os.lchown(path, user.pw_uid, user.pw_gid)
 
 
 def _process_options(*, data: Path, family: int) -> dict[str, Any]:

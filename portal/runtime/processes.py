@@ -55,15 +55,18 @@ def running(
     """Runs a program in a session of its own, so that Ctrl-C reaches only us and things stop in order."""
     parent = os.getpid()
     with log.open("ab") as output:
-        process = subprocess.Popen(
-            command,
-            stdin=subprocess.DEVNULL,
-            stdout=output,
-            stderr=output,
-            start_new_session=True,
-            preexec_fn=lambda: end_with_parent(parent=parent, stop_signal=stop_signal),
-            **options,
-        )
+        try:
+            process = subprocess.Popen(
+                command,
+                stdin=subprocess.DEVNULL,
+                stdout=output,
+                stderr=output,
+                start_new_session=True,
+                preexec_fn=lambda: end_with_parent(parent=parent, stop_signal=stop_signal),
+                **options,
+            )
+        except OSError as error:
+            raise Refusal("%(name)s cannot be started: %(cause)s.", name=command[0], cause=error.strerror) from error
     try:
         yield process
     finally:

@@ -67,14 +67,14 @@ def start_services(
     folder: DataFolder, *, wanted: Collection[str], sockets: Path | None = None, durable: bool = True
 ) -> Iterator[Services]:
     """Starts the servers for the `wanted` variables. The caller owns the folder."""
-    link = folder.run / "sockets"
+    _remove_sockets(folder)
     services = Services(sockets=sockets or new_socket_folder())
     with ExitStack() as stack:
         descriptor = stack.enter_context(family(folder.run / "family.lock"))
-        _remove_sockets(link)
-        link.symlink_to(services.sockets)
-        stack.callback(_remove_sockets, link)
+        (folder.run / "sockets").symlink_to(services.sockets)
+        stack.callback(_remove_sockets, folder)
         services.sockets.mkdir(mode=0o700)
+        (services.sockets / "folder").symlink_to(folder.path)
         stack.enter_context(_kept_from_cleaners(services.sockets))
         if "REDIS_URL" in wanted:
             services.servers["Redis"] = stack.enter_context(_redis(folder, addresses=services, family=descriptor))
@@ -135,10 +135,16 @@ def _running_services(folder: DataFolder) -> Addresses | None:
     return None
 
 
-def _remove_sockets(link: Path) -> None:
+def _remove_sockets(folder: DataFolder) -> None:
+    link = folder.run / "sockets"
+    # In a copy of a data folder the link leads to the sockets of the original, which may be in use.
+    with suppress(OSError):
+        if (link / "folder").samefile(folder.path):
+            shutil.rmtree(link.readlink())
     if link.is_symlink():
-        shutil.rmtree(link.readlink(), ignore_errors=True)
         link.unlink()
+    elif link.exists():
+        shutil.rmtree(link)
 
 
 @contextmanager

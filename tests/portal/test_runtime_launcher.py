@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import signal
 import socket
 import stat
@@ -221,3 +222,12 @@ def test_a_command_keeps_its_services_running_for_one_that_has_joined(folder):
     assert guest.communicate("\n", timeout=60)[0] == "connected\n"
     owner.communicate(timeout=60)
     assert (owner.returncode, alive(servers)) == (0, [])
+
+
+def test_a_copy_of_a_data_folder_has_the_data_and_leaves_the_original_running(start, folder, tmp_path):
+    sql(folder, "create table copied as select 'kept' as text")
+    shutil.copytree(folder, tmp_path / "copy", symlinks=True)
+    start()
+    (tmp_path / "copy/run/sockets").symlink_to((folder / "run/sockets").readlink())
+
+    assert [sql(one, "select text from copied") for one in (tmp_path / "copy", folder)] == ["kept", "kept"]
