@@ -1,0 +1,106 @@
+"""The one way to render a PDF. Templates extend pdf/letter.html or pdf/document.html."""
+
+import atexit
+import dataclasses
+import io
+import threading
+from collections.abc import Mapping, Sequence
+from functools import cache, lru_cache
+from pathlib import Path
+from typing import Any
+
+import font_source_sans_pro
+from django.conf import settings
+from django.template.loader import render_to_string
+from django.utils import translation
+from PIL import Image
+
+from core.colours import brand_css
+from core.models import Document
+from core.parties import Sender
+from core.queries import the_utility
+
+FONT_DIR = Path(font_source_sans_pro.font_directory)
+_FONTS = {"asset:regular": "SourceSansPro-Regular.ttf", "asset:semibold": "SourceSansPro-Semibold.ttf"}
+_LOGO = "asset:logo"
+
+# All renderings share one Pango font map, which is not safe across threads.
+_one_at_a_time = threading.Lock()
+
+
+def current_sender() -> Sender:
+    utility = the_utility()
+    return Sender(**{field.name: getattr(utility, field.name) for field in dataclasses.fields(Sender)})
+
+
+def render_pdf(
+    template: str,
+    context: Mapping[str, object],
+    *,
+    sender: Sender,
+    stylesheets: Sequence[str] = (),
+    archival: bool = False,
+) -> bytes:
+    """Always in German. `stylesheets` are further files in static/vorlauf/pdf; `archival` makes it PDF/A-3b."""
+    # Importing WeasyPrint takes most of a second, which only a process that renders should pay.
+    from weasyprint import HTML
+
+    with translation.override("de"):
+        html = render_to_string(template, {**context, "sender": sender})
+    assets = {}
+    if sender.logo_id:
+        assets[_LOGO] = _on_white(bytes(Document.objects.values_list("content", flat=True).get(pk=sender.logo_id)))
+    with _one_at_a_time:
+        pdf: bytes = HTML(string=html, url_fetcher=_fetcher(assets)).write_pdf(
+            stylesheets=[_colours(sender.colour), *map(_stylesheet, ["document.css", *stylesheets])],
+            font_config=_font_configuration(),
+            pdf_variant="pdf/a-3b" if archival else None,
+        )
+    return pdf
+
+
+def _fetcher(assets: Mapping[str, bytes]) -> Any:
+    """Knows the given assets and nothing else: no network, no disk."""
+    from weasyprint.urls import URLFetcher, URLFetcherResponse
+
+    class AssetsOnly(URLFetcher):
+        def fetch(self, url: str, headers: object = None) -> Any:
+            if url not in assets:
+                raise ValueError("A PDF may load only Vorlauf's own assets.")
+            return URLFetcherResponse(url, assets[url])
+
+    return AssetsOnly()
+
+
+@cache
+def _font_configuration() -> Any:
+    from weasyprint.text.fonts import FontConfiguration
+
+    # It removes its temporary folder when it is freed, which fails once Python has begun to shut down.
+    atexit.register(_font_configuration.cache_clear)
+    return FontConfiguration()
+
+
+@cache
+def _stylesheet(name: str) -> Any:
+    from weasyprint import CSS
+
+    text = (settings.ASSETS_DIR / "static" / "vorlauf" / "pdf" / name).read_text(encoding="utf-8")
+    fonts = {url: (FONT_DIR / file).read_bytes() for url, file in _FONTS.items() if url in text}
+    return CSS(string=text, font_config=_font_configuration(), url_fetcher=_fetcher(fonts))
+
+
+@lru_cache(maxsize=8)
+def _colours(colour: str) -> Any:
+    from weasyprint import CSS
+
+    return CSS(string=brand_css(colour), url_fetcher=_fetcher({}))
+
+
+@lru_cache(maxsize=4)
+def _on_white(png: bytes) -> bytes:
+    """WeasyPrint copies an opaque PNG as it is, but would encode a transparent one anew for every document."""
+    with Image.open(io.BytesIO(png), formats=["PNG"]) as logo:
+        paper = Image.alpha_composite(Image.new("RGBA", logo.size, "white"), logo.convert("RGBA"))
+    paper.convert("RGB").save(buffer := io.BytesIO(), "PNG")
+    return buffer.getvalue()
