@@ -111,7 +111,6 @@ class RecordAdmin(_RolesAndFields, ModelAdmin):
     search_columns: Sequence[str] = ()
     """Folded `search_text` columns, also across relations."""
     actions = None
-    show_full_result_count = False
     list_per_page = 50
 
     def pending_work(self, request: HttpRequest) -> list[Work]:
