@@ -25,12 +25,14 @@ class PricedSupply(Priced):
     """The versions that priced it."""
 
 
-def price_supply(supply: Supply, tariffs: Tariffs) -> PricedSupply:
+def price_supply(supply: Supply, tariffs: Tariffs, *, with_minimum_take: bool = True) -> PricedSupply:
     accrued = {}
     for figure, consumption in supply.consumption.items():
         check_quantity(FIGURE_NAMES.get(figure, figure), consumption.total)
         accrued[figure] = Accrued(consumption.total, year_share(supply, figure, supply.period))
     segments = segments_of(supply, tariffs, accrued)
+    if not with_minimum_take:
+        segments = [_without_minimum_take(segment) for segment in segments]
     metered = metered_lines(supply, segments)
     lines: list[Line] = []
     for number, segment in enumerate(segments):
@@ -80,6 +82,12 @@ def price_period(
             raise Refusal("Two different price sheets start on %(day)s. Give only one of them.", day=sheet.valid_from)
     supply = plain_supply(sheets, period=period, capacity_kw=capacity_kw, kwh=kwh, options=options or {})
     return price_supply(supply, {"": sheets})
+
+
+def _without_minimum_take(segment: Segment) -> Segment:
+    is_metered = segment.sheet.is_metered
+    components = (replace(one, minimum=None) if is_metered(one.charged_on) else one for one in segment.components)
+    return replace(segment, components=tuple(components))
 
 
 def _recurring_lines(segment: Segment, component: Component, earlier: Sequence[Line]) -> Iterator[Line]:

@@ -15,6 +15,7 @@ from tariffs.pricing.shares import TimeShare
 from tariffs.pricing.sheet import Component, Per, Unit
 
 EUROS = "€"
+SETTLED = "settled"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,6 +42,11 @@ class Line:
     vat_class: VatClass
     vat_percent: Decimal
     steps: tuple[Step, ...] = ()
+
+    @property
+    def is_settlement(self) -> bool:
+        """Whether it sets a billing year's earlier bills off against the year priced at once."""
+        return any(one.rule == SETTLED for one in self.steps)
 
 
 @dataclass(frozen=True)

@@ -140,13 +140,12 @@ def _multiplied(component: Component, figures: Figures, portions: list[Portion])
 def _edges(rows: Sequence[Row | FactorRow], figures: Figures, figure: str) -> list[Decimal | None]:
     """Each row's upper edge for the period. Scaling never makes a quantity unpriced that the sheet prices."""
     edges: list[Decimal | None] = []
+    edge = Decimal(0)
     for row, following in zip(rows, [*rows[1:], None], strict=True):
-        if row.up_to is None:
-            edges.append(None)
-        elif following is None or (isinstance(following, Row) and following.on_request):
-            edges.append(max(row.up_to, figures.limit(figure, row.up_to)))
-        else:
-            edges.append(figures.limit(figure, row.up_to))
+        if row.up_to is not None:
+            is_ceiling = following is None or (isinstance(following, Row) and following.on_request)
+            edge = max(edge, figures.limit(figure, row.up_to), row.up_to if is_ceiling else edge)
+        edges.append(None if row.up_to is None else edge)
     return edges
 
 

@@ -63,6 +63,18 @@ def _share_of_months(period: Period, per: Per) -> TimeShare:
     return TimeShare(value / 12, f"{working if working.isdigit() else f'({working})'}/12", (*steps, step("twelfths")))
 
 
+def share_value(working: str) -> Fraction:
+    """The value of a line's share, such as `(18/28 + 7)/12`. A line without one counts once."""
+    if working.startswith("("):
+        return share_value(working[1:].removesuffix(")/12")) / 12
+    return sum(map(Fraction, working.split(" + ")), Fraction(0)) if working else Fraction(1)
+
+
+def as_factor(working: str) -> str:
+    """A share in brackets where a product needs them."""
+    return f"({working})" if " + " in working and not working.startswith("(") else working
+
+
 def _add(parts: list[tuple[Period, Period]]) -> tuple[Fraction, str]:
     terms: list[int | str] = []
     for part, whole in parts:

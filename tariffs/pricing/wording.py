@@ -3,6 +3,7 @@
 from core.messages import Message
 from core.vat import VatSum
 from tariffs.pricing.lines import Line
+from tariffs.pricing.shares import as_factor
 from tariffs.pricing.sheet import Per, Unit
 
 # Issued bills refer to these names: add new ones, but never remove one or change what it means.
@@ -43,6 +44,16 @@ STEPS = {
         "Agreed from %(start)s, and moving with the price sheet: %(agreed)s × %(now)s ÷ %(then)s = %(price)s."
     ),
     "agreed_discount": Message("Discount of %(percent)s %%, agreed from %(start)s."),
+    "provisional": Message("Provisional: this price goes by the whole billing year and is settled in its last bill."),
+    "due_at_once": Message(
+        "For %(start)s to %(end)s, %(quantity)s %(unit)s counts: "
+        "%(quantity)s %(unit)s × %(price)s € × %(share)s = %(amount)s €."
+    ),
+    "settled": Message(
+        "Settlement of %(start)s to %(end)s: priced as a whole, %(due)s %(unit)s falls under this price; "
+        "the bills for these days, this one included, charged %(charged)s %(unit)s. "
+        "The difference is %(difference)s %(unit)s."
+    ),
     "rounded": Message("%(exact)s € is rounded to %(amount)s €."),
 }
 
@@ -52,7 +63,9 @@ def title(line: Line) -> Message:
     if line.is_shortfall:
         return Message("Shortfall against the minimum take (%(name)s)", name=name)
     if line.is_discount:
-        return Message("Discount on %(name)s", name=name)
+        name = Message("Discount on %(name)s", name=name)
+    if line.is_settlement:
+        return Message("Settlement for the billing year: %(name)s", name=name)
     return Message("%(name)s", name=name)
 
 
@@ -74,7 +87,7 @@ def unit_price(line: Line) -> Message:
 def duration(line: Line) -> Message | None:
     if not line.share:
         return None
-    share = f"({line.share})" if " + " in line.share and not line.share.startswith("(") else line.share
+    share = as_factor(line.share)
     if line.per is Per.MONTH:
         return Message("1 month") if share == "1" else Message("%(share)s months", share=share)
     return Message("1 year") if share == "1" else Message("%(share)s years", share=share)
