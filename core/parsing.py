@@ -20,6 +20,11 @@ _NUMBER: dict[DecimalMark, re.Pattern[str]] = {
 }
 _YEAR_FIRST = re.compile(r"(?P<year>[0-9]{4})[-/.](?P<month>[0-9]{1,2})[-/.](?P<day>[0-9]{1,2})(?:[ T]00:00(?::00)?)?")
 _DAY_FIRST = re.compile(r"(?P<day>[0-9]{1,2})\. ?(?P<month>[0-9]{1,2})\. ?(?P<year>[0-9]{4})(?: 00:00(?::00)?)?")
+_UMLAUTS = "äöüÄÖÜß"
+_CODE_PAGES = ("cp1252", "cp850", "mac_roman")
+_SAMPLE_BYTES = 1_000_000
+_INSIDE_A_WORD = re.compile(rb"(?<=[A-Za-z])[\x80-\xff]{1,2}(?=[a-z])")
+_FOREIGN_WORD = re.compile(rf"[^\x00-\x7f\xa0{_UMLAUTS}·…–—„“”]{{4}}")
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -75,15 +80,32 @@ def parse_date(text: str) -> date:
 
 
 def decode_text(data: bytes) -> str:
-    """A file's text: by its byte-order mark, else UTF-16 or UTF-8 if it fits, else Windows' German code page."""
+    """A file's text: by its byte-order mark, else UTF-16 or UTF-8 if it fits, else a German code page."""
     encodings = [name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)][:1]
     if not encodings and 0 in data[:2]:
         encodings = ["utf-16-be" if data[0] == 0 else "utf-16-le"]
-    for encoding in encodings or ["utf-8", "cp1252"]:
-        try:
-            text = data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        if "\0" not in text:
-            return text
-    raise Refusal("The file is not text in a known encoding. Save it as UTF-8.")
+    text: str | None
+    try:
+        text = data.decode(encodings[0] if encodings else "utf-8")
+    except UnicodeDecodeError:
+        text = None if encodings else _decode_legacy(data)
+    if text is None or "\0" in text:
+        raise Refusal("The file is not text in a known encoding. Save it as UTF-8.")
+    return text
+
+
+def _decode_legacy(data: bytes) -> str | None:
+    """Windows' code page, or that of Excel's "CSV (MS-DOS)" or "CSV (Macintosh)" if it yields more umlauts.
+
+    None for another alphabet, or for UTF-8 mixed with something else: reading on would garble names.
+    """
+    if any(letter.encode() in data for letter in _UMLAUTS):
+        return None
+    # Only inside a word: Windows' quotation marks and euro sign are umlauts in the other code pages.
+    inside_words = b"".join(_INSIDE_A_WORD.findall(data[:_SAMPLE_BYTES]))
+    encoding = max(_CODE_PAGES, key=lambda name: sum(map(inside_words.count, "äöü".encode(name))))
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError:
+        return None
+    return None if _FOREIGN_WORD.search(text) else text

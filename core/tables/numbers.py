@@ -1,11 +1,14 @@
 """Numbers in a table, whose other cells show which sign is the decimal mark."""
 
+import re
 from collections.abc import Iterable
 from decimal import Decimal
 
 from core.messages import Message, Refusal
 from core.parsing import DecimalMark, number_readings
 from core.tables.table import ExactNumber, Row
+
+_SCIENTIFIC = re.compile(r"[+-]?[0-9](?:[.,][0-9]{1,15})?[Ee][+-]0?[0-9]")
 
 
 class AmbiguousNumber(Refusal):
@@ -21,6 +24,8 @@ class NumberReader:
     def read(self, cell: str, *, row: Row) -> Decimal:
         if isinstance(cell, ExactNumber):
             return Decimal(cell)
+        if _SCIENTIFIC.fullmatch(cell):
+            return Decimal(f"{Decimal(cell.replace(',', '.')):f}")
         readings = number_readings(cell)
         if not readings:
             raise row.refusal(Message("“%(text)s” is not a number.", text=cell[:40]))
@@ -28,7 +33,7 @@ class NumberReader:
             return next(iter(readings.values()))
         if self._mark:
             return readings[self._mark]
-        raise AmbiguousNumber(
+        question = Message(
             "%(place)s: “%(text)s” is %(comma)s with a decimal comma and %(point)s with a decimal point, and the other "
             "numbers do not settle it. Say which decimal mark is meant.",
             place=row.place,
@@ -36,6 +41,7 @@ class NumberReader:
             comma=f"{readings[','].normalize():f}".replace(".", ","),
             point=f"{readings['.'].normalize():f}",
         )
+        raise AmbiguousNumber(question.template, **question.values)
 
 
 def _evident_mark(cells: Iterable[str]) -> DecimalMark | None:

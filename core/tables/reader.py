@@ -5,7 +5,7 @@ from core.parsing import decode_text
 from core.tables.archive import is_zip, unzip
 from core.tables.delimited import read_delimited
 from core.tables.limits import check_file_size
-from core.tables.table import Table
+from core.tables.table import Row, Table
 from core.tables.workbook import is_workbook, read_workbook
 
 _OTHER_FORMATS = {b"\xd0\xcf\x11\xe0": "xls", b"%PDF": "PDF", b"\x1f\x8b": "gzip", b"7z\xbc\xaf": "7z", b"Rar!": "rar"}
@@ -49,6 +49,13 @@ def _other_format(name: str) -> Refusal:
 
 
 def _not_empty(tables: list[Table]) -> list[Table]:
-    if filled := [table for table in tables if table.rows]:
+    if filled := [_without_margin(table) for table in tables if table.rows]:
         return filled
     raise Refusal("The file is empty.")
+
+
+def _without_margin(table: Table) -> Table:
+    if any(row.cells[0] for row in table.rows):
+        return table
+    margin = min(next(column for column, cell in enumerate(row.cells) if cell) for row in table.rows)
+    return Table(tuple(Row(row.number, row.cells[margin:], row.sheet) for row in table.rows), table.sheet)

@@ -1,5 +1,6 @@
 """Rows of text that know where they came from."""
 
+import re
 import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -7,6 +8,7 @@ from dataclasses import dataclass
 from core.messages import Message, Refusal
 
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\u00ad"))
+_CONTROL = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 
 class ExactNumber(str):
@@ -40,7 +42,7 @@ class Row:
 
 @dataclass(frozen=True)
 class Table:
-    """The rows that are not empty."""
+    """The rows that are not empty, from the first column that is not."""
 
     rows: tuple[Row, ...]
     sheet: str = ""
@@ -56,6 +58,6 @@ def tidy(cells: Iterable[str]) -> tuple[str, ...]:
 def _trimmed(cell: str) -> str:
     if not cell.isascii():
         cell = unicodedata.normalize("NFC", cell.translate(_INVISIBLE))
-    cell = cell.strip()
+    cell = (cell if cell.isprintable() else _CONTROL.sub("", cell)).strip()
     # Exports write ="01234" to keep Excel from dropping the zero.
     return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell

@@ -77,7 +77,7 @@ def _series_as_text(found: FoundSeries) -> str:
     lines = dict.fromkeys(found.missing, f"{'missing':>12}")
     for period, value in series.values.items():
         lines[period] = f"{_number(value):>12f}  {'provisional' if value.provisional else value.flag}".rstrip()
-    title = "  ·  ".join(filter(None, [series.key, *notes]))
+    title = " | ".join(filter(None, [series.key, *notes]))
     return "\n".join([title, *(f"  {period!s:8}{line}" for period, line in sorted(lines.items()))])
 
 

@@ -13,6 +13,7 @@ from core.tables import Row, Table, fold
 from tariffs.indices.files.collect import Entry, Heading, not_a_period
 from tariffs.indices.files.spelling import (
     FLAGS,
+    MISSING_MARKS,
     PartOfYear,
     is_note,
     looks_like_a_value,
@@ -68,10 +69,8 @@ def read_classic(table: Table, *, unnamed: str) -> list[Entry] | None:
     width = max(len(row.cells) for row in [*head, *body])
     if (width - stub_width) * len(body) > MAX_VALUES:
         raise body[0].refusal(Message("The table has more than %(limit)s values. Split it.", limit=MAX_VALUES))
-    flag_columns = {column for column in range(stub_width + 1, width) if _holds_flags(body, column)}
-    columns = _describe_columns(
-        head, body, [column for column in range(stub_width, width) if column not in flag_columns]
-    )
+    remarks = {column for column in range(stub_width + 1, width) if _holds_remarks(body, column)}
+    columns = _describe_columns(head, body, [column for column in range(stub_width, width) if column not in remarks])
     rows = _describe_rows(body, stub_width=stub_width)
     if not any(description.year for description in [*columns.values(), *(found for _, found in rows)]):
         return None
@@ -85,7 +84,7 @@ def read_classic(table: Table, *, unnamed: str) -> list[Entry] | None:
             if (name := (found.labels, found.unit)) not in headings:
                 headings[name] = _heading(found, titles=titles, sheet=table.sheet, unnamed=unnamed)
             period = IndexPeriod(found.year, *(found.part or (1, Frequency.YEAR)))
-            flag = row.cell(column + 1) if column + 1 in flag_columns else ""
+            flag = row.cell(column + 1) if column + 1 in remarks and row.cell(column + 1) in FLAGS else ""
             entries.append(Entry(headings[name], period, row.cell(column), row, flag))
     return entries
 
@@ -118,9 +117,9 @@ def _stub_width(head: Sequence[Row], body: Sequence[Row]) -> int | None:
     return None
 
 
-def _holds_flags(body: Sequence[Row], column: int) -> bool:
-    cells = {row.cell(column) for row in body} - {""}
-    return bool(cells) and cells <= FLAGS
+def _holds_remarks(body: Sequence[Row], column: int) -> bool:
+    cells = {row.cell(column) for row in body} - MISSING_MARKS
+    return bool(cells) and not any(character.isdigit() for cell in cells for character in cell)
 
 
 def _describe_columns(head: Sequence[Row], body: Sequence[Row], columns: Sequence[int]) -> dict[int, _Description]:

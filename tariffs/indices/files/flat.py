@@ -50,6 +50,8 @@ def read_flat(table: Table) -> tuple[Layout, list[Entry]] | None:
     if is_new and "value_unit" not in header.columns:
         raise Refusal("The column value_unit is missing, so an index cannot be told from its rate of change.")
     columns = [] if is_new else _measure_columns(header)
+    if not is_new and not columns:
+        raise header.row.refusal(Message("No column of values was found. Leave the headings as GENESIS wrote them."))
     entries = []
     for record in header.records():
         row = record.row

@@ -94,7 +94,7 @@ def _heading(record: Record, *, unnamed: str) -> Heading:
         if not (year := read_year(base) or read_base_year(base)):
             raise record.row.refusal(Message("“%(text)s” is not a base year. Write it like 2021.", text=base[:40]))
         unit = f"{year}=100"
-    return Heading(str(record["series"]) or unnamed, unit=unit, is_rate=names_a_rate(record["unit"]))
+    return Heading(" ".join(record["series"].split()) or unnamed, unit=unit, is_rate=names_a_rate(record["unit"]))
 
 
 def _period(record: Record) -> IndexPeriod:

@@ -40,6 +40,7 @@ _PARTS: dict[str, PartOfYear] = {
         for form in ("q{}", "{}q", "quart{}", "{}quartal", "quartal{}", "{roman}quartal", "quarter{}", "{}{th}quarter")
     },
 }
+_YEAR = re.compile(r"([0-9]{4})(?:[.,]00?)?")
 _YEAR_FIRST = re.compile(r"(?P<year>[0-9]{4})(?:[-/ ]+|(?=[A-Za-z])|\.(?=[0-9]{2}))(?P<part>.{1,14})")
 _YEAR_LAST = re.compile(r"(?P<part>.{1,14}?)[-/. ]+(?P<year>[0-9]{4})")
 _EXCEL_MONTH = re.compile(r"(?P<month>[^\W\d]{3,9})\.?[- ](?P<year>[0-9]{2})")
@@ -53,7 +54,8 @@ _NOTE = re.compile(r"#|_{3}|©|\(c\)|(quelle|source|stand|created|hinweis|note) 
 
 
 def read_year(text: str) -> int | None:
-    return int(text) if len(text) == 4 and text.isascii() and text.isdigit() and int(text) in YEARS else None
+    match = _YEAR.fullmatch(text)
+    return int(match[1]) if match and int(match[1]) in YEARS else None
 
 
 @lru_cache(maxsize=1024)
