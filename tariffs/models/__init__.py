@@ -1,4 +1,5 @@
+from tariffs.models.indices import ChainingFactor, IndexSeries, IndexValue, MeanInput, Purchase
 from tariffs.models.networks import Network, Tariff
 from tariffs.models.sheets import SheetVersion
 
-__all__ = ["Network", "SheetVersion", "Tariff"]
+__all__ = ["ChainingFactor", "IndexSeries", "IndexValue", "MeanInput", "Network", "Purchase", "SheetVersion", "Tariff"]

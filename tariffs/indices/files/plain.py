@@ -32,6 +32,7 @@ _HEADINGS = {
 _TIME_COLUMNS = {"period", "year", "month", "quarter"}
 _PROVISIONAL = {"ja", "j", "yes", "y", "true", "wahr", "1", "x", "vorlaeufig", "provisional"}
 _FINAL = {"", "nein", "n", "no", "false", "falsch", "0", "endgueltig", "final"}
+_MAX_TYPED_CHARACTERS = 100_000
 _SPACED = re.compile(r"(.{4,40}?):? +([-+(]?[0-9][0-9.,]*\)?(?: ?[eprsv])?|\.{1,3}|[-x/])")
 
 
@@ -55,6 +56,15 @@ def read_plain(table: Table, *, unnamed: str) -> list[Entry] | None:
             raise record.row.refusal(problem)
         entries.append(Entry(heading, _period(record), record["value"], record.row, _flag(record), record["source"]))
     return entries
+
+
+def with_separators(text: str) -> str:
+    """Lines like `Januar 2025 35,10` get a semicolon, or their decimal comma would pass for the separator."""
+    first = _SPACED.fullmatch(text.lstrip()[:200].partition("\n")[0].strip())
+    if not first or not read_period(first[1]) or len(text) > _MAX_TYPED_CHARACTERS:
+        return text
+    lines = [(line, _SPACED.fullmatch(line.strip())) for line in text.split("\n")]
+    return "\n".join(";".join(match.groups()) if match and read_period(match[1]) else line for line, match in lines)
 
 
 def _names_columns(row: Row) -> bool:

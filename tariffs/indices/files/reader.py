@@ -8,7 +8,7 @@ from core.tables import Table, read_tables, read_text_table
 from tariffs.indices.files.classic import read_classic
 from tariffs.indices.files.collect import Entry, IndexFile, Layout, collect
 from tariffs.indices.files.flat import read_flat
-from tariffs.indices.files.plain import read_plain
+from tariffs.indices.files.plain import read_plain, with_separators
 
 UNNAMED = "?"
 
@@ -20,7 +20,7 @@ def read_index_file(data: bytes, *, decimal_mark: DecimalMark | None = None) -> 
 
 def read_index_text(text: str, *, decimal_mark: DecimalMark | None = None) -> IndexFile:
     """The same for what was typed or pasted, where a period and a value on each line are enough."""
-    return _read([read_text_table(text)], decimal_mark=decimal_mark)
+    return _read([read_text_table(with_separators(text))], decimal_mark=decimal_mark)
 
 
 def _read(tables: Sequence[Table], *, decimal_mark: DecimalMark | None) -> IndexFile:

@@ -1,8 +1,6 @@
-import os
 from contextlib import suppress
 from datetime import date
 from decimal import Decimal
-from pathlib import Path
 
 import pytest
 from hypothesis import given, settings
@@ -174,7 +172,6 @@ def test_any_grid_gives_only_numbers_that_it_holds_or_a_refusal(grid):
         assert {value for series in found.values() for value in series.values()} <= {"1.5", "2025", "2024"}
 
 
-@pytest.mark.skipif("VORLAUF_SAMPLES" not in os.environ, reason="needs the public samples")
 @pytest.mark.parametrize(
     ("name", "expected"),
     [
@@ -192,8 +189,8 @@ def test_any_grid_gives_only_numbers_that_it_holds_or_a_refusal(grid):
         ("xlsx_62361-0009_monthly.xlsx", "Insgesamt|2022-01|91.7, 1. Quintil|2022-02|91.3"),
     ],
 )
-def test_real_downloads_read_to_their_published_values(name, expected):
-    file = read_index_file(Path(os.environ["VORLAUF_SAMPLES"], "genesis", name).read_bytes())
+def test_real_downloads_read_to_their_published_values(samples, name, expected):
+    file = read_index_file((samples / "genesis" / name).read_bytes())
 
     for part, text, number in (item.split("|") for item in expected.split(", ")):
         (found,) = (found for found in file.found if part in found.series.key.split(" / "))
