@@ -1,7 +1,6 @@
 """A price clause as data. `tariffs.clauses` computes with it."""
 
 import re
-import unicodedata
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -12,15 +11,11 @@ from typing import Annotated
 from pydantic import PlainSerializer, PlainValidator, TypeAdapter
 
 from core.schema import AnyCase, Day, Flag, Key, Number, OneOrMore, Strict, Text
-
-MAX_FORMULA_LENGTH = 1000
-MAX_NESTING = 12
+from tariffs.formulas import parse_formula
+from tariffs.formulas import symbol_key as symbol_key
 
 _NUMBER: TypeAdapter[Decimal] = TypeAdapter(Number)
 _QUOTIENT = re.compile(r"-?[0-9]{1,2000}/[1-9][0-9]{0,2000}")
-_PLAIN_LETTERS = str.maketrans(
-    {"ä": "ae", "ö": "oe", "ü": "ue", "Ä": "Ae", "Ö": "Oe", "Ü": "Ue", "ß": "ss", "_": "", "{": "", "}": ""}
-)
 
 
 def _exact(value: object) -> Decimal | Fraction:
@@ -35,11 +30,6 @@ def _written(value: Decimal | Fraction) -> str:
 
 ExactNumber = Annotated[Decimal | Fraction, PlainValidator(_exact), PlainSerializer(_written, when_used="json")]
 """A mean of twelve months has no end as a decimal, so it is stored as a quotient such as `10991/120`."""
-
-
-def symbol_key(name: str) -> str:
-    """One spelling for `G₀`, `G_0` and `G0`, and for `Fernwärme` and `Fernwaerme`. Letter case counts."""
-    return unicodedata.normalize("NFKC", name.strip()).translate(_PLAIN_LETTERS)
 
 
 class Method(StrEnum):
@@ -171,7 +161,14 @@ class Clause(Strict):
     announce_first: Flag = False
     last_applied: Day
     last_values: tuple[UsedValue, ...] = ()
+    last_checked: Day | None = None
+    """A later day on which it stayed under its threshold or was passed over, and so is no longer due."""
     note: Text = ""
+
+    @property
+    def used_symbols(self) -> tuple[Symbol, ...]:
+        used = parse_formula(self.formula).symbols
+        return tuple(one for one in self.symbols if {symbol_key(one.name), symbol_key(one.base_symbol)} & used.keys())
 
     def symbol(self, name: str) -> Symbol | None:
         return next((one for one in self.symbols if symbol_key(one.name) == symbol_key(name)), None)

@@ -1,20 +1,12 @@
 """What makes a clause's fields meaningless. Whether they fit the formula is for `tariffs.clauses.binding` to say."""
 
 import re
-from itertools import accumulate, pairwise
+from itertools import pairwise
 
-from core.messages import Message
+from core.messages import Message, Refusal
 from core.parsing import YEARS
-from tariffs.pricing.clause import (
-    MAX_FORMULA_LENGTH,
-    MAX_NESTING,
-    Clause,
-    Method,
-    Symbol,
-    Window,
-    WindowUnit,
-    symbol_key,
-)
+from tariffs.formulas import parse_formula, symbol_key
+from tariffs.pricing.clause import Clause, Method, Symbol, Window, WindowUnit
 from tariffs.pricing.faults import Faults, inside, too_many
 
 MAX_CLAUSES = 20
@@ -27,20 +19,15 @@ _NAME = re.compile(r"[^\W\d_][^\W_]{0,39}")
 _PERIODS_A_YEAR = {WindowUnit.MONTH: 12, WindowUnit.QUARTER: 4, WindowUnit.YEAR: 1}
 
 
-def formula_size_fault(text: str) -> Message | None:
-    if len(text) > MAX_FORMULA_LENGTH:
-        return Message("A formula may have at most %(limit)s characters.", limit=MAX_FORMULA_LENGTH)
-    if max(accumulate((sign in "([") - (sign in ")]") for sign in text), default=0) > MAX_NESTING:
-        return Message("A formula may have at most %(limit)s levels of brackets.", limit=MAX_NESTING)
-    return None
-
-
 def clause_faults(clause: Clause) -> Faults:
     for name in ("label", "formula"):
         if not getattr(clause, name).strip():
             yield (name,), Message("This field is missing.")
-    if fault := formula_size_fault(clause.formula):
-        yield ("formula",), fault
+    try:
+        parse_formula(clause.formula)
+    except Refusal as refusal:
+        if clause.formula.strip():
+            yield ("formula",), refusal.message
     if clause.price_symbol:
         yield from _name_faults("price_symbol", clause.price_symbol)
     elif clause.method is Method.CHAINED:
