@@ -7,17 +7,21 @@ import pgtrigger
 _NEVER_AUDITED = ("id", "search_text")
 
 
-def audited(*, parent: tuple[str, str] | None = None, exclude: Sequence[str] = ()) -> pgtrigger.Trigger:
+def audited(
+    *, parent: tuple[str, str] | None = None, exclude: Sequence[str] = (), inserts: bool = True
+) -> pgtrigger.Trigger:
     """Writes every change to the audit trail, bulk and raw ones too.
 
     `parent` is a table and the column that points to it: the change then also shows in that record's history.
+    A table of millions of rows that say themselves who added them leaves out `inserts`.
     """
     skipped = ", ".join(f"'{column}'" for column in (*_NEVER_AUDITED, *exclude))
     parent_values = f"'{parent[0]}', (COALESCE(NEW, OLD)).{parent[1]}" if parent else "'', NULL"
+    changes = pgtrigger.Update | pgtrigger.Delete
     return pgtrigger.Trigger(
         name="audit",
         when=pgtrigger.After,
-        operation=pgtrigger.Insert | pgtrigger.Update | pgtrigger.Delete,
+        operation=pgtrigger.Insert | changes if inserts else changes,
         func=f"""
             INSERT INTO core_auditentry (at, actor_id, action, "table", record_id, parent_table, parent_id, changes)
             SELECT clock_timestamp(), NULLIF(current_setting('vorlauf.actor', true), '')::bigint, lower(TG_OP),

@@ -1,0 +1,1 @@
+"""From meter readings to consumption. No Django, clock or I/O."""

@@ -1,0 +1,131 @@
+from decimal import Decimal
+
+import pgtrigger
+from django.conf import settings
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+from django.db.models import F, Q
+from django.db.models.functions import Now
+from django.utils.translation import gettext_lazy as _
+
+from contracts.metering.meters import MeterUnit
+from contracts.models.contracts import SupplyPoint
+from core.models.fields import ExactField
+from core.search import search_column
+from core.templatetags.vorlauf import day
+from core.triggers import audited
+from tariffs.models import Network
+from tariffs.pricing.sheet import KWH
+
+
+class Meter(models.Model):
+    """One register of a meter, for as long as it is fitted in one place: a supply point, or a network's plant."""
+
+    supply_point = models.ForeignKey(
+        SupplyPoint, models.PROTECT, null=True, blank=True, related_name="meters", verbose_name=_("supply point")
+    )
+    feeds = models.ForeignKey(
+        Network, models.PROTECT, null=True, blank=True, related_name="feed_in_meters", verbose_name=_("feeds network")
+    )
+    number = models.CharField(_("meter number"), max_length=40, db_index=True)
+    register = models.CharField(_("measures"), max_length=40, default=KWH)
+    """`kwh`, or the key of a sheet's metered option."""
+    unit = models.CharField(
+        _("unit"), max_length=3, choices=[(unit.value, unit.value) for unit in MeterUnit], default=MeterUnit.KWH.value
+    )
+    digits = models.PositiveSmallIntegerField(
+        _("digits before the decimal mark"), default=7, validators=[MinValueValidator(3), MaxValueValidator(12)]
+    )
+    size = ExactField(_("size (qp in m³/h)"), null=True, blank=True, validators=[MinValueValidator(0)])
+    calibrated_to = models.PositiveSmallIntegerField(
+        _("calibrated to the end of"), null=True, blank=True, validators=[MinValueValidator(1990)]
+    )
+    is_remote = models.BooleanField(_("can be read remotely"), default=False)
+    fitted_date = models.DateField(_("fitted on"))
+    start_value = ExactField(_("reading when fitted"), default=Decimal(0), validators=[MinValueValidator(0)])
+    removed_date = models.DateField(_("removed on"), null=True, blank=True)
+    search_text = search_column("number")
+
+    class Meta:
+        verbose_name = _("meter")
+        verbose_name_plural = _("meters")
+        ordering = ["number", "id"]
+        constraints = [
+            models.CheckConstraint(
+                name="meter_has_one_place",
+                condition=Q(supply_point=None) ^ Q(feeds=None),
+                violation_error_message=_("Give either the supply point or the network that the meter feeds."),
+            ),
+            models.CheckConstraint(
+                name="meter_is_removed_after_it_is_fitted",
+                condition=Q(removed_date=None) | Q(removed_date__gte=F("fitted_date")),
+                violation_error_message=_("The meter is removed before it is fitted."),
+            ),
+            models.CheckConstraint(
+                name="heat_is_measured_as_energy",
+                condition=Q(register=KWH) ^ Q(unit=MeterUnit.CUBIC_METRE.value),
+                violation_error_message=_("Heat is measured in kWh, MWh or GJ, and water in m³."),
+            ),
+        ]
+        triggers = [audited(parent=("contracts_supplypoint", "supply_point_id"))]
+
+    def __str__(self) -> str:
+        return self.number
+
+
+class Reading(models.Model):
+    """The meter's state at the end of a day. A wrong one is rejected and stays, so the table is its own trail."""
+
+    class State(models.TextChoices):
+        ACCEPTED = "accepted", _("Accepted")
+        DOUBTFUL = "doubtful", _("Doubtful")
+        REJECTED = "rejected", _("Rejected")
+
+    class Source(models.TextChoices):
+        TYPED = "typed", _("Typed in")
+        IMPORTED = "imported", _("Imported")
+        REMOTE = "remote", _("Read remotely")
+        CUSTOMER = "customer", _("Sent by the customer")
+        ESTIMATE = "estimate", _("Estimated")
+
+    meter = models.ForeignKey(Meter, models.PROTECT, related_name="readings", db_index=False, verbose_name=_("meter"))
+    date = models.DateField(_("date"))
+    value = ExactField(_("reading"), validators=[MinValueValidator(0)])
+    turns = models.PositiveSmallIntegerField(_("rollovers so far"), default=0, db_default=0, editable=False)
+    peak_kw = ExactField(_("measured peak in kW"), null=True, blank=True, validators=[MinValueValidator(0)])
+    source = models.CharField(_("source"), max_length=10, choices=Source.choices, default=Source.TYPED)
+    state = models.CharField(_("status"), max_length=10, choices=State.choices, default=State.ACCEPTED, editable=False)
+    doubt = models.JSONField(_("doubt"), null=True, editable=False)
+    """A message, as `core.messages.to_json` writes it."""
+    entered_by = models.ForeignKey(
+        settings.AUTH_USER_MODEL,
+        models.PROTECT,
+        null=True,
+        editable=False,
+        db_index=False,
+        related_name="+",
+        verbose_name=_("entered by"),
+    )
+    entered_at = models.DateTimeField(_("entered at"), db_default=Now(), editable=False)
+
+    class Meta:
+        verbose_name = _("reading")
+        verbose_name_plural = _("readings")
+        ordering = ["-id"]
+        indexes = [
+            models.Index(fields=["meter", "date"]),
+            models.Index(name="doubtful_readings", fields=["meter"], condition=Q(state="doubtful")),
+        ]
+        constraints = [
+            models.UniqueConstraint(
+                name="one_accepted_reading_a_day", fields=["meter", "date"], condition=Q(state="accepted")
+            )
+        ]
+        triggers = [
+            audited(parent=("contracts_meter", "meter_id"), inserts=False),
+            pgtrigger.ReadOnly(name="as_read", fields=["meter", "date", "value", "peak_kw", "source"]),
+            pgtrigger.Protect(name="kept", operation=pgtrigger.Delete),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.meter}, {day(self.date)}"

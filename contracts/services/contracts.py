@@ -1,0 +1,70 @@
+"""Starting a contract, and changing it or its terms."""
+
+from collections.abc import Mapping
+from datetime import date
+from decimal import Decimal
+
+from contracts.models import Contract, ContractTerms
+from contracts.services.numbers import next_numbers
+from contracts.services.supply_points import note_change
+from core.messages import Refusal
+from core.models import User
+from core.roles import Role, service
+from core.services.records import locked, save_valid
+from tariffs.models import Tariff
+from tariffs.pricing.figures import clean_options
+from tariffs.queries.sheets import load_catalogue
+
+
+@service(Role.OPERATOR)
+def start_contract(
+    contract: Contract,
+    *,
+    tariff: Tariff,
+    capacity_kw: Decimal,
+    options: Mapping[str, str] | None = None,
+    by: User | None,
+) -> Contract:
+    note_change(contract.supply_point_id)
+    contract.number = contract.number or next_numbers(Contract, prefix="V")[0]
+    save_valid(contract)
+    set_terms(contract, valid_from=contract.start_date, tariff=tariff, capacity_kw=capacity_kw, options=options, by=by)
+    return contract
+
+
+@service(Role.OPERATOR)
+def save_contract(contract: Contract, *, by: User | None) -> Contract:
+    note_change(contract.supply_point_id)
+    stored = locked(contract)
+    if (stored.customer_id, stored.supply_point_id) != (contract.customer_id, contract.supply_point_id):
+        raise Refusal("A contract keeps its customer and its supply point. End it and start a new one.")
+    contract.number = contract.number or stored.number
+    save_valid(contract)
+    if not contract.terms.filter(valid_from__lte=contract.start_date).exists():
+        contract.terms.filter(pk__in=contract.terms.values("pk")[:1]).update(valid_from=contract.start_date)
+    return contract
+
+
+@service(Role.OPERATOR)
+def set_terms(
+    contract: Contract,
+    *,
+    valid_from: date,
+    tariff: Tariff,
+    capacity_kw: Decimal,
+    options: Mapping[str, str] | None = None,
+    by: User | None,
+) -> ContractTerms:
+    """Terms from the same day are replaced."""
+    note_change(contract.supply_point_id)
+    contract = locked(contract)
+    if not contract.start_date <= valid_from <= (contract.end_date or valid_from):
+        raise Refusal("%(day)s is not a day of this contract.", day=valid_from)
+    if tariff.network_id != contract.supply_point.network_id:
+        raise Refusal("The tariff “%(name)s” belongs to another network than the supply point.", name=str(tariff))
+    if not tariff.is_open and not contract.terms.filter(tariff=tariff).exists():
+        raise Refusal("The tariff “%(name)s” is closed to new contracts.", name=str(tariff))
+    terms = contract.terms.filter(valid_from=valid_from).first() or ContractTerms(contract=contract)
+    terms.valid_from, terms.tariff, terms.capacity_kw = valid_from, tariff, capacity_kw
+    terms.options = clean_options(load_catalogue([tariff.pk]).tariffs[str(tariff.pk)], options or {})
+    return save_valid(terms)
