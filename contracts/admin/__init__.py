@@ -1,0 +1,3 @@
+from contracts.admin import customers, meters
+
+__all__ = ["customers", "meters"]
