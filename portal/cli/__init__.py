@@ -21,7 +21,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if not arguments or arguments[0] in ("-h", "--help"):
         print("usage: vorlauf COMMAND [--help]\n")
         for name in names:
-            print(f"  {name:8}{_summary(_load(name))}")
+            print(f"  {name:9}{_summary(_load(name))}")
         print("\nAny other command is Django's; `vorlauf help` lists them.")
         return 0
     try:

@@ -2,8 +2,9 @@
 
 import os
 import sys
-from collections.abc import Sequence
-from contextlib import ExitStack
+from argparse import ArgumentParser
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from portal.runtime.folder import DataFolder, Kind, folder_for_commands
@@ -13,19 +14,26 @@ _WITHOUT_SERVICES = {"help", "version", "--version", "compilemessages", "makemes
 
 
 def run_django_command(arguments: Sequence[str]) -> int:
-    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
-    with ExitStack() as stack:
-        folder = folder_for_commands()
-        if missing_variables() or folder.kind():
-            _point_settings_at(folder)
-        if missing_variables():
-            if _needs_services(arguments):
-                addresses = stack.enter_context(services_for_command(folder))
-            else:
-                addresses = Addresses(sockets=Path("/nonexistent"))
-            addresses.export()
+    parser = ArgumentParser(add_help=False, allow_abbrev=False)
+    parser.add_argument("--data-dir")
+    options, arguments = parser.parse_known_args(arguments)
+    with django_environment(folder_for_commands(given=options.data_dir), with_services=_needs_services(arguments)):
         _execute(arguments)
     return 0
+
+
+@contextmanager
+def django_environment(folder: DataFolder, *, with_services: bool = True) -> Iterator[None]:
+    """Provides what the settings need and the environment lacks."""
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
+    if missing_variables() or folder.kind() or not (os.environ.get("SECRET_KEY") and os.environ.get("EMAIL_URL")):
+        _point_settings_at(folder)
+    with ExitStack() as stack:
+        if missing_variables() and with_services:
+            stack.enter_context(services_for_command(folder)).export()
+        else:
+            Addresses(sockets=Path("/nonexistent")).export()
+        yield
 
 
 def _point_settings_at(folder: DataFolder) -> None:

@@ -14,11 +14,14 @@ from core.messages import Refusal
 from portal.runtime.folder import Kind
 
 
-def check_connections() -> None:
+def check_database() -> None:
     try:
         connection.ensure_connection()
     except OperationalError as error:
         raise Refusal("PostgreSQL does not answer at DATABASE_URL: %(cause)s", cause=error) from error
+
+
+def check_redis() -> None:
     try:
         cache.get("health")
     except RedisError as error:
@@ -27,7 +30,7 @@ def check_connections() -> None:
 
 def claim_database(*, kind: Kind, is_embedded: bool) -> None:
     """Marks the database as a demo or an installation. The mark is a table comment, so a dump carries it along."""
-    found = _marked_kind() or (Kind.INSTALLATION if _is_in_use(is_embedded=is_embedded) else kind)
+    found = marked_kind() or (Kind.INSTALLATION if _is_in_use(is_embedded=is_embedded) else kind)
     if found is not kind and kind is Kind.DEMO:
         raise Refusal("This database holds real data, so the demo will not use it. Give the demo an empty one.")
     if found is not kind:
@@ -53,7 +56,7 @@ def _mark(kind: Kind) -> str:
     return f"Vorlauf {kind}"
 
 
-def _marked_kind() -> Kind | None:
+def marked_kind() -> Kind | None:
     with connection.cursor() as cursor:
         cursor.execute("select obj_description(to_regclass('django_migrations'), 'pg_class')")
         (comment,) = cursor.fetchone()

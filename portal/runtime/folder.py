@@ -1,4 +1,4 @@
-"""The data folder: the embedded database, the secret key, logs, and mails when there is no mail server."""
+"""The data folder: the embedded database, the secret key, logs, backups, and mails when there is no mail server."""
 
 import os
 import secrets
@@ -29,6 +29,10 @@ class DataFolder:
         return self.path / "mail"
 
     @property
+    def backups(self) -> Path:
+        return self.path / "backups"
+
+    @property
     def logs(self) -> Path:
         return self.path / "logs"
 
@@ -42,7 +46,7 @@ class DataFolder:
     def create(self) -> None:
         try:
             self.path.mkdir(mode=0o700, parents=True, exist_ok=True)
-            for folder in (self.logs, self.run, self.mail):
+            for folder in (self.logs, self.run, self.mail, self.backups):
                 folder.mkdir(mode=0o700, exist_ok=True)
         except OSError as error:
             raise self._unusable(error.strerror) from error
@@ -68,6 +72,15 @@ class DataFolder:
         """What `demo` or `serve` has made of this folder."""
         text = self._read("kind")
         return Kind(text) if text else None
+
+    def refuse_other_than(self, kind: Kind) -> None:
+        if self.kind() in (None, kind):
+            return
+        if kind is Kind.DEMO:
+            raise Refusal("%(path)s holds a real installation. Give the demo another --data-dir.", path=self.path)
+        raise Refusal(
+            "%(path)s holds the demo, whose passwords are public. Give real data another --data-dir.", path=self.path
+        )
 
     def site_url(self) -> str:
         """The address of the last start, so that links made by a command lead to the same site."""
@@ -97,8 +110,8 @@ def choose_folder(*, kind: Kind, given: str | None = None) -> DataFolder:
     return DataFolder(Path(os.environ.get("XDG_DATA_HOME") or Path.home() / ".local/share") / "vorlauf" / kind)
 
 
-def folder_for_commands() -> DataFolder:
+def folder_for_commands(*, given: str | None = None) -> DataFolder:
     """The installation, or the demo for someone who has only ever started that."""
-    installation, demo = choose_folder(kind=Kind.INSTALLATION), choose_folder(kind=Kind.DEMO)
+    installation, demo = (choose_folder(kind=kind, given=given) for kind in (Kind.INSTALLATION, Kind.DEMO))
     only_demo = demo.kind() and not installation.kind() and not os.environ.get("DATABASE_URL")
     return demo if only_demo else installation

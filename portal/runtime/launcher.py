@@ -25,7 +25,7 @@ def launch(*, kind: Kind, folder: DataFolder, port: int, command: str) -> None:
         if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:
             signal.signal(number, signal.default_int_handler)
     with suppress(KeyboardInterrupt):
-        _refuse_other_kind(folder=folder, kind=kind)
+        folder.refuse_other_than(kind)
         ensure_packages(FOR_RUNNING)
         folder.create()
         with services_for_server(folder) as services, _listen(port) as listener:
@@ -38,13 +38,14 @@ def _run(*, kind: Kind, folder: DataFolder, services: Services, listener: socket
     os.environ["VORLAUF_DATA_DIR"] = str(folder.path)
     os.environ["DEMO"] = str(kind is Kind.DEMO)
     os.environ["SITE_URL"] = os.environ.get("SITE_URL") or f"http://{_LOOPBACK}:{port}"
-    _load_django()
+    load_django()
 
     from django.conf import settings
 
     from portal.runtime import database, roles
 
-    database.check_connections()
+    database.check_database()
+    database.check_redis()
     database.claim_database(kind=kind, is_embedded="PostgreSQL" in services.servers)
     if not folder.kind():
         print("Setting up the database. Only the first start takes this long.", flush=True)
@@ -65,16 +66,6 @@ def _run(*, kind: Kind, folder: DataFolder, services: Services, listener: socket
             time.sleep(0.5)
 
 
-def _refuse_other_kind(*, folder: DataFolder, kind: Kind) -> None:
-    if folder.kind() in (None, kind):
-        return
-    if kind is Kind.DEMO:
-        raise Refusal("%(path)s holds a real installation. Give the demo another --data-dir.", path=folder.path)
-    raise Refusal(
-        "%(path)s holds the demo, whose passwords are public. Give real data another --data-dir.", path=folder.path
-    )
-
-
 def _listen(port: int) -> socket.socket:
     try:
         return socket.create_server((_LOOPBACK, port))
@@ -85,7 +76,7 @@ def _listen(port: int) -> socket.socket:
         ) from error
 
 
-def _load_django() -> None:
+def load_django() -> None:
     import django
     from django.core.exceptions import ImproperlyConfigured
 
