@@ -1,39 +1,20 @@
-"""Real starts and stops. `check` stands in for the command that fills the database, to keep them quick."""
+"""Real starts and stops. They share one data folder, so that the database is set up only once."""
 
-import os
-import re
 import shutil
 import signal
 import socket
 import stat
 import subprocess
 import sys
-from contextlib import suppress
-from pathlib import Path
-from urllib.request import ProxyHandler, build_opener
+from contextlib import ExitStack, suppress
+from itertools import count
 
 import psutil
 import pytest
 
-from portal.runtime.processes import wait_until
-
-LAUNCH = """
-import sys
-from portal.runtime.folder import Kind, choose_folder
-from portal.runtime.launcher import launch
-
-kind = Kind(sys.argv[1])
-launch(kind=kind, folder=choose_folder(kind=kind), port=int(sys.argv[2]), command="check")
-"""
-
-
-def environment(folder, **variables):
-    return {"PATH": os.environ["PATH"], "VORLAUF_DATA_DIR": str(folder), **variables}
-
-
-def vorlauf(folder, *arguments, **variables):
-    command = [Path(sys.executable).with_name("vorlauf"), *arguments]
-    return subprocess.run(command, env=environment(folder, **variables), capture_output=True, text=True, timeout=120)
+from portal import paths
+from portal.runtime.services import Addresses
+from tests.support.services_commands import PROGRAMS, Server, alive, environment, launch_command, vorlauf
 
 
 def evaluate(folder, code):
@@ -50,42 +31,6 @@ def sql(folder, statement):
     )
 
 
-def alive(processes):
-    def is_alive(process):
-        with suppress(psutil.NoSuchProcess):
-            return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
-
-    return list(filter(is_alive, processes))
-
-
-class Server:
-    def __init__(self, *, folder, log, kind, port):
-        self.log = log
-        with log.open("w") as output:
-            command = [sys.executable, "-c", LAUNCH, kind, str(port)]
-            self.process = subprocess.Popen(
-                command, env=environment(folder), stdout=output, stderr=output, start_new_session=True
-            )
-
-    def wait_until_running(self):
-        wait_until(lambda: self.process.poll() is not None or "Ctrl-C" in self.log.read_text(), seconds=120)
-        address = re.search(r"running at http://127\.0\.0\.1:(\d+)/", self.log.read_text())
-        assert address, self.log.read_text()
-        self.port = int(address[1])
-
-    def descendants(self):
-        return psutil.Process(self.process.pid).children(recursive=True)
-
-    def get(self, path):
-        with build_opener(ProxyHandler({})).open(f"http://127.0.0.1:{self.port}{path}", timeout=30) as response:
-            return response.read()
-
-    def stop(self, number=signal.SIGINT):
-        """As a terminal does it: to the whole process group."""
-        os.killpg(self.process.pid, number)
-        return self.process.wait(timeout=60)
-
-
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
     """Far longer than a Unix socket's path may be, and with signs that a URL or a shell would trip over."""
@@ -94,17 +39,16 @@ def folder(tmp_path_factory):
 
 @pytest.fixture
 def start(folder, tmp_path):
-    servers = []
+    def start_server(*, port=0):
+        command = launch_command("serve", "--port", str(port), "--data-dir", folder)
+        log = tmp_path / f"{next(numbers)}.log"
+        server = stack.enter_context(Server(command, log=log, env=environment(tmp_path / "overruled")))
+        server.wait_until_running()
+        return server
 
-    def start_server(*, kind="installation", port=0, folder=folder):
-        servers.append(Server(folder=folder, log=tmp_path / f"{len(servers)}.log", kind=kind, port=port))
-        servers[-1].wait_until_running()
-        return servers[-1]
-
-    yield start_server
-    for server in servers:
-        if server.process.poll() is None:
-            server.stop()
+    numbers = count()
+    with ExitStack() as stack:
+        yield start_server
 
 
 def test_a_start_serves_on_loopback_and_ctrl_c_leaves_nothing_behind(start, folder):
@@ -188,25 +132,30 @@ def test_a_busy_port_is_named(folder):
     )
 
 
-@pytest.mark.parametrize(
-    ("kind", "command", "words"), [("installation", "demo", "real"), ("demo", "serve", "holds the demo")]
-)
-def test_the_demo_and_real_data_never_share_a_folder_or_a_database(start, tmp_path, kind, command, words):
-    used = tmp_path / "used"
-    start(kind=kind, folder=used)
-    database_url = evaluate(used, "import os; print(os.environ['DATABASE_URL'])")
+def test_the_demo_takes_neither_the_folder_nor_the_database_of_real_data(start, folder, tmp_path):
+    start()
+    database_url = Addresses(sockets=(folder / "run/sockets").readlink()).variables()["DATABASE_URL"]
 
-    same_folder = vorlauf(used, command, "--port", "0")
-    same_database = vorlauf(tmp_path / "other", command, "--port", "0", DATABASE_URL=database_url)
+    same_folder = vorlauf(folder, "demo", "--port", "0")
+    same_database = vorlauf(tmp_path / "other", "demo", "--port", "0", DATABASE_URL=database_url)
 
-    assert (same_folder.returncode, words in same_folder.stderr) == (1, True)
-    assert (same_database.returncode, "This database holds" in same_database.stderr) == (1, True)
-    assert evaluate(used, "from django.conf import settings; print(settings.DEMO)") == str(kind == "demo")
+    assert (same_folder.returncode, "holds a real installation" in same_folder.stderr) == (1, True)
+    assert (same_database.returncode, "This database holds real data" in same_database.stderr) == (1, True)
+
+
+def test_manage_py_and_vorlauf_both_run_the_commands_of_django(folder, tmp_path):
+    arguments = ["diffsettings", "--data-dir", folder]
+    manage = [sys.executable, paths.ASSETS_DIR / "manage.py", *arguments]
+
+    output = subprocess.check_output(manage, env=environment(tmp_path), text=True)
+
+    assert f"DATA_DIR = {folder!r}" in output
+    assert f"DATA_DIR = {folder!r}" in vorlauf(tmp_path, *arguments).stdout
 
 
 def test_a_command_keeps_its_services_running_for_one_that_has_joined(folder):
     def shell(code):
-        command = [Path(sys.executable).with_name("vorlauf"), "shell", "--no-imports", "--command", code]
+        command = [PROGRAMS / "vorlauf", "shell", "--no-imports", "--command", code]
         pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
         process = subprocess.Popen(command, env=environment(folder), text=True, **pipes)
         assert process.stdout.readline() == "here\n"

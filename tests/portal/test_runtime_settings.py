@@ -1,7 +1,9 @@
 import json
 import os
+import re
 import subprocess
 import sys
+from contextlib import nullcontext
 
 import pytest
 from django.core.exceptions import ImproperlyConfigured
@@ -91,6 +93,39 @@ def test_missing_system_packages_are_named_in_one_line(monkeypatch, capsys):
     assert capsys.readouterr().err.endswith("sudo apt-get install nice\n")
     with pytest.raises(Refusal, match=r"sudo apt-get install needed nice$"):
         ensure_packages([present, Package("needed", lambda: False), optional])
+
+
+@pytest.mark.parametrize(
+    ("user", "sudo", "is_installed"), [(0, "exit 1", True), (1000, "", True), (1000, "exit 1", False)]
+)
+def test_missing_system_packages_are_installed_by_whoever_may(tmp_path, monkeypatch, user, sudo, is_installed):
+    calls = tmp_path / "calls"
+    scripts = {
+        "apt-get": f'echo "$@" >> {calls}',
+        "sudo": f'{sudo}\n[ "$1" = --non-interactive ] || exec "$@"',
+        "env": 'shift; exec "$@"',
+    }
+    for name, script in scripts.items():
+        (tmp_path / name).write_text(f"#!/bin/sh\n{script}\n")
+        (tmp_path / name).chmod(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path))
+    monkeypatch.setattr(os, "geteuid", lambda: user)
+    monkeypatch.setattr(sys.stdin, "isatty", lambda: False)
+
+    with nullcontext() if is_installed else pytest.raises(Refusal, match="apt-get install needed"):
+        ensure_packages([Package("there", lambda: True), Package("needed", calls.exists)])
+
+    assert calls.exists() == is_installed
+    assert not is_installed or calls.read_text().endswith("install --yes --no-install-recommends needed\n")
+
+
+def test_the_manual_names_every_variable_that_the_settings_read():
+    source = "".join(file.read_text() for file in (paths.ASSETS_DIR / "portal/settings").glob("*.py"))
+    names = set(re.findall(r'(?:_text|_required|env\.\w+)\("([A-Z_]+)"', source))
+    manual = (paths.ASSETS_DIR / "docs/operations.md").read_text()
+
+    assert "DATABASE_URL" in names
+    assert [name for name in names if f"`{name}`" not in manual] == []
 
 
 def test_a_missing_embedded_extra_is_named_in_one_line():
