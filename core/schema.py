@@ -1,6 +1,7 @@
 """Field types for dataclasses that are read from documents, and the refusal that names a field."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
@@ -82,7 +83,7 @@ def _text(value: object) -> str:
         raise _Invalid(Message("The text is longer than %(limit)s characters.", limit=MAX_TEXT))
     if re.search(r"[\x00-\x08\x0b-\x1f\ud800-\udfff]", text):
         raise _Invalid(Message("The text holds a control character."))
-    return text
+    return unicodedata.normalize("NFC", text)
 
 
 def yes_or_no(text: str) -> bool | None:

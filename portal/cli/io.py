@@ -1,6 +1,8 @@
-"""Reading the files that a command names, and printing JSON."""
+"""Reading the files that a command names, and printing text and JSON."""
 
+import codecs
 import json
+import sys
 from datetime import date
 from decimal import Decimal
 from pathlib import Path
@@ -17,8 +19,17 @@ def read_file(name: str, *, limit: int) -> bytes:
         raise Refusal("%(name)s cannot be read: %(cause)s.", name=name, cause=error.strerror) from error
 
 
+def print_text(text: str = "") -> None:
+    """What the terminal's encoding lacks becomes a question mark."""
+    print(text.encode(_encoding(), "replace").decode(_encoding()))
+
+
 def print_json(data: object) -> None:
-    print(json.dumps(data, default=_as_text, ensure_ascii=False, indent=2))
+    print(json.dumps(data, default=_as_text, ensure_ascii=_encoding() != "utf-8", indent=2))
+
+
+def _encoding() -> str:
+    return codecs.lookup(sys.stdout.encoding or "utf-8").name
 
 
 def _as_text(value: object) -> str:

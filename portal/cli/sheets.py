@@ -9,7 +9,7 @@ from pathlib import Path
 from core.messages import Refusal
 from core.notation import format_number
 from core.parsing import parse_date, parse_number
-from portal.cli.io import read_file
+from portal.cli.io import print_text, read_file
 from tariffs.pricing import wording
 from tariffs.pricing.lines import Line, Priced
 from tariffs.pricing.sheet import Sheet
@@ -95,7 +95,7 @@ def priced_json(priced: Priced) -> dict[str, object]:
 
 
 def print_amount(name: object, amount: Decimal) -> None:
-    print(f"{name!s:<66} {format_number(amount, language='en', places=2):>12} €")
+    print_text(f"{name!s:<66} {format_number(amount, language='en', places=2):>12} €")
 
 
 def print_lines(lines: Sequence[Line]) -> None:
@@ -103,12 +103,12 @@ def print_lines(lines: Sequence[Line]) -> None:
         days = f" ({line.period.start} to {line.period.end})" if line.period else ""
         print_amount(f"{wording.title(line)}{days}", line.net)
         for message in (wording.arithmetic(line), *wording.derivation(line)):
-            print(f"    {message}")
+            print_text(f"    {message}")
 
 
 def print_priced(priced: Priced) -> None:
     print_lines(priced.lines)
-    print()
+    print_text()
     print_amount("Net", priced.net)
     for part in priced.vat_sums:
         print_amount(wording.vat_title(part), part.vat)

@@ -1,5 +1,7 @@
 """Reading and writing the YAML text. Every value is read as text, so that no price passes through a float."""
 
+import re
+import unicodedata
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
@@ -20,23 +22,20 @@ MAX_DEPTH = 12
 MAX_VALUES = 20_000
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+_ODD_SPACE = re.compile(r" *[\t\u00a0]|[ -]*\w+:\u00a0")
 
 
 def read_sheet(data: bytes) -> Sheet:
     """The sheet in a file, or a refusal that names the line and the field."""
     if len(data) > MAX_BYTES:
         raise Refusal("A price sheet file may have at most %(limit)s KiB.", limit=MAX_BYTES // 1024)
-    text = decode_text(data)
+    text = unicodedata.normalize("NFC", decode_text(data))
     reader = _Reader(text)
     try:
         return from_document(reader.document())
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark or error.context_mark
-        raise Refusal(
-            "Line %(line)s is not valid YAML (%(problem)s). Check the indentation, and quote text with a colon.",
-            line=mark.line + 1 if mark else 1,
-            problem=error.problem,
-        ) from error
+        raise _syntax_refusal(text, line=mark.line + 1 if mark else 1, problem=error.problem) from error
     except yaml.YAMLError as error:
         raise Refusal("The file holds a character that YAML does not allow.") from error
     except FieldRefusal as refusal:
@@ -46,6 +45,18 @@ def read_sheet(data: bytes) -> Sheet:
             field=path_name(refusal.path),
             cause=refusal.cause,
         ) from refusal
+
+
+def _syntax_refusal(text: str, *, line: int, problem: str | None) -> Refusal:
+    # The parser may notice a fault only in the line after it.
+    for number, content in list(enumerate(text.split("\n"), start=1))[max(line - 2, 0) : line]:
+        if _ODD_SPACE.match(content):
+            return Refusal("Line %(line)s has a tab or a no-break space where a plain space belongs.", line=number)
+    return Refusal(
+        "Line %(line)s is not valid YAML (%(problem)s). Check the indentation, and quote text with a colon.",
+        line=line,
+        problem=problem,
+    )
 
 
 def _line(event: Any) -> int:

@@ -3,7 +3,7 @@
 import argparse
 
 from portal.cli import sheets
-from portal.cli.io import print_json
+from portal.cli.io import print_json, print_text
 from tariffs.pricing.one_off import quote_connection
 
 
@@ -32,6 +32,6 @@ def run(options: argparse.Namespace) -> int:
         sheets.print_amount(f"Expected subsidy: {line.label}", -line.amount)
     sheets.print_amount("Payable", quote.payable)
     if quote.estimates.lines:
-        print("\nEstimates, net; not binding and not in the total:")
+        print_text("\nEstimates, net; not binding and not in the total:")
         sheets.print_lines(quote.estimates.lines)
     return 0
