@@ -35,9 +35,9 @@ def as_text(node: Node, *, language: str = "de") -> str:
     return _Text(language).node(node)
 
 
-def with_values(formula: str, values: Mapping[str, Exact], *, language: str = "de") -> str:
-    """The right side as text, with each value (by `symbol_key`) in its symbol's place."""
-    return _Text(language, values).node(parse_formula(formula).body)
+def with_values(node: Node, values: Mapping[str, Exact], parts: Mapping[Node, Exact], *, language: str = "de") -> str:
+    """As text, with values in place of symbols (by `symbol_key`) and of the parts that are already worked out."""
+    return _Filled(language, values, parts).fill(node)
 
 
 def _stem_and_index(name: Name) -> tuple[str, str]:
@@ -51,7 +51,6 @@ def _stem_and_index(name: Name) -> tuple[str, str]:
 @dataclass(frozen=True)
 class _Text:
     language: str
-    values: Mapping[str, Exact] | None = None
 
     def formula(self, text: str) -> str:
         formula = parse_formula(text)
@@ -83,10 +82,7 @@ class _Text:
         return f"{self.operand(node.dividend, Sum, Product)}/{self.operand(node.divisor, Sum, Product, Quotient)}"
 
     def name(self, name: Name) -> str:
-        if not self.values or name.key not in self.values:
-            return name.text
-        value = self.values[name.key]
-        return self.brackets(self._digits(value)) if value < 0 else self._digits(value)
+        return name.text
 
     def number(self, text: str) -> str:
         return text
@@ -107,6 +103,33 @@ class _Text:
         """Without a mark for thousands, which in a formula would read as a decimal one."""
         text = format_number(Decimal(value) if isinstance(value, int) else value, language=self.language)
         return text.replace("." if self.language == "de" else ",", "")
+
+
+@dataclass(frozen=True)
+class _Filled(_Text):
+    values: Mapping[str, Exact]
+    parts: Mapping[Node, Exact]
+
+    def fill(self, node: Node) -> str:
+        if isinstance(node, Product):
+            # The factor of `AP0 * a * b` is worked out as `a * b`, which is no node of the tree.
+            for number, factor in enumerate(node.factors):
+                others = Product(node.factors[:number] + node.factors[number + 1 :])
+                if others in self.parts:
+                    return super().node(Product((factor, others)))
+        return super().node(node)
+
+    def node(self, node: Node) -> str:
+        return self._value(self.parts[node]) if node in self.parts else self.fill(node)
+
+    def operand(self, node: Node, *bracketed: type) -> str:
+        return self.node(node) if node in self.parts else super().operand(node, *bracketed)
+
+    def name(self, name: Name) -> str:
+        return self._value(self.values[name.key])
+
+    def _value(self, value: Exact) -> str:
+        return self.brackets(self._digits(value)) if value < 0 else self._digits(value)
 
 
 class _Print(_Text):
