@@ -50,7 +50,7 @@ class AgreedPrice(Approvable):
                 violation_error_message=_("Give the agreed price or the discount."),
             ),
         ]
-        triggers = [audited(parent=("contracts_contract", "contract_id")), frozen_once_approved()]
+        triggers = [audited(parent=("contracts_contract", "contract_id"), exclude=["basis"]), frozen_once_approved()]
 
     def __str__(self) -> str:
         return _("%(name)s from %(day)s") % {"name": self.contract, "day": day(self.valid_from)}

@@ -1,10 +1,12 @@
+from datetime import date
+
 from django.contrib.postgres.constraints import ExclusionConstraint
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.db.models import F, Q
 from django.utils.translation import gettext_lazy as _
 
-from contracts.models.customers import Customer, validate_number
+from contracts.models.customers import Customer, check_postcode, validate_number
 from core.models.fields import ExactField, days, same
 from core.search import search_column
 from core.templatetags.vorlauf import day
@@ -56,6 +58,9 @@ class SupplyPoint(models.Model):
 
     def __str__(self) -> str:
         return ", ".join(part for part in (self.street, self.label, f"{self.postcode} {self.town}") if part)
+
+    def clean(self) -> None:
+        check_postcode(self.postcode)
 
 
 class Contract(models.Model):
@@ -123,6 +128,11 @@ class Contract(models.Model):
     def __str__(self) -> str:
         return self.number
 
+    def rhythm_on(self, day: date) -> Rhythm:
+        """`rhythm` holds until the first change. For many contracts, prefetch `rhythm_changes`."""
+        begun = [change.rhythm for change in self.rhythm_changes.all() if change.valid_from <= day]
+        return Rhythm(begun[-1] if begun else self.rhythm)
+
 
 class ContractTerms(models.Model):
     """What a contract says from a day until its next terms."""
@@ -132,6 +142,9 @@ class ContractTerms(models.Model):
     tariff = models.ForeignKey(Tariff, models.PROTECT, related_name="terms", verbose_name=_("tariff"))
     capacity_kw = ExactField(_("capacity in kW"), validators=[MinValueValidator(0)])
     options = models.JSONField(_("options"), default=dict, blank=True)
+    requested_date = models.DateField(_("requested by the customer on"), null=True, blank=True)
+    proof = models.TextField(_("proof of the switch to renewable energy"), blank=True)
+    reason = models.TextField(_("reason"), blank=True)
 
     class Meta:
         verbose_name = verbose_name_plural = _("tariff and capacity")
@@ -147,3 +160,20 @@ class ContractTerms(models.Model):
 
     def __str__(self) -> str:
         return _("%(name)s from %(day)s") % {"name": self.tariff, "day": day(self.valid_from)}
+
+
+class RhythmChange(models.Model):
+    contract = models.ForeignKey(Contract, models.CASCADE, related_name="rhythm_changes", verbose_name=_("contract"))
+    valid_from = models.DateField(_("valid from"))
+    rhythm = models.PositiveSmallIntegerField(_("billing"), choices=Rhythm.choices)
+    requested_date = models.DateField(_("requested by the customer on"))
+
+    class Meta:
+        verbose_name = _("change of billing rhythm")
+        verbose_name_plural = _("changes of billing rhythm")
+        ordering = ["valid_from"]
+        constraints = [models.UniqueConstraint(name="one_rhythm_a_day", fields=["contract", "valid_from"])]
+        triggers = [audited(parent=("contracts_contract", "contract_id"))]
+
+    def __str__(self) -> str:
+        return _("%(name)s from %(day)s") % {"name": self.get_rhythm_display(), "day": day(self.valid_from)}

@@ -6,6 +6,7 @@ from django.core.validators import RegexValidator
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
+from core import countries
 from core.models.utility import validate_vat_id
 from core.parties import Address
 from core.search import search_column
@@ -14,6 +15,11 @@ from core.triggers import audited
 validate_number = RegexValidator(
     r"^[A-Za-z0-9][A-Za-z0-9./-]*\Z", _("Use only letters without umlauts, digits, full stops, slashes and hyphens.")
 )
+
+
+def check_postcode(postcode: str) -> None:
+    if postcode and not re.fullmatch(r"[0-9]{5}", postcode):
+        raise ValidationError({"postcode": _("A German postcode has five digits.")})
 
 
 class Customer(models.Model):
@@ -78,8 +84,12 @@ class Customer(models.Model):
 
     def clean(self) -> None:
         self.country, self.vat_id = self.country.upper(), self.vat_id.replace(" ", "").upper()
-        if self.country == "DE" and self.postcode and not re.fullmatch(r"[0-9]{5}", self.postcode):
-            raise ValidationError({"postcode": _("A German postcode has five digits.")})
+        if self.country not in countries.NAMES:
+            raise ValidationError(
+                {"country": _("Vorlauf does not know the country “%(code)s”.") % {"code": self.country}}
+            )
+        if self.country == "DE":
+            check_postcode(self.postcode)
 
     @property
     def address(self) -> Address:
