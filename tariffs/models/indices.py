@@ -99,6 +99,10 @@ class IndexSeries(models.Model):
         return f"{self.base_year}=100" if self.base_year else self.unit
 
     @property
+    def codes(self) -> list[str]:
+        return [code.strip() for code in [self.code, *self.genesis_codes.split(",")] if code.strip()]
+
+    @property
     def failed_because(self) -> Message | None:
         return from_json(self.failure) if self.failure else None
 

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 from core.messages import Refusal
-from core.models import User
+from core.models import State, User
 from core.roles import Role, service
 from core.services.records import locked, save_valid
-from tariffs.models import ChainingFactor, IndexSeries, MeanInput
+from tariffs.models import ChainingFactor, IndexSeries, IndexValue, MeanInput, SheetVersion
 from tariffs.models.indices import FETCH_STATE
 from tariffs.queries.indices import load_series, newest_records
 
@@ -14,7 +14,7 @@ from tariffs.queries.indices import load_series, newest_records
 @service(Role.OPERATOR)
 def save_series(series: IndexSeries, *, inputs: Sequence[IndexSeries] | None = None, by: User | None) -> IndexSeries:
     """`inputs` are the series that a mean is taken of. Without the argument they stay as they are."""
-    _take_turns()
+    lock_all_series()
     if series.pk:
         stored = locked(series)
         _check_change(series, stored=stored)
@@ -38,7 +38,7 @@ def save_series(series: IndexSeries, *, inputs: Sequence[IndexSeries] | None = N
 
 @service(Role.OPERATOR)
 def save_chaining_factor(link: ChainingFactor, *, by: User | None) -> ChainingFactor:
-    _take_turns()
+    lock_all_series()
     if link.base_year and link.series.base_year in (None, link.base_year):
         raise Refusal("A factor to another base year needs a series with a base year, and the two years must differ.")
     save_valid(link)
@@ -48,12 +48,14 @@ def save_chaining_factor(link: ChainingFactor, *, by: User | None) -> ChainingFa
 
 @service(Role.OPERATOR)
 def delete_chaining_factor(link: ChainingFactor, *, by: User | None) -> None:
-    _take_turns()
+    lock_all_series()
     link.delete()
     _check_derivations()
 
 
 def _check_change(series: IndexSeries, *, stored: IndexSeries) -> None:
+    if series.key.casefold() != stored.key.casefold() and (version := _sheet_naming(stored.key)):
+        raise Refusal("The key %(key)s cannot change, because “%(sheet)s” uses it.", key=stored.key, sheet=str(version))
     periods = [period for period, record in newest_records([series.pk])[series.pk].items() if record.value is not None]
     rebased = series.base_year != stored.base_year
     if periods and stored.base_year and rebased:
@@ -64,13 +66,25 @@ def _check_change(series: IndexSeries, *, stored: IndexSeries) -> None:
         )
     if rebased and series.chaining_factors.exists():
         raise Refusal("The chaining factors belong to the present base year. Remove them first.")
+    if series.frequency != stored.frequency and series.values.filter(origin=IndexValue.Origin.PURCHASES).exists():
+        raise Refusal("Means of purchases have been recorded, so their periods cannot change.")
     if any(period.frequency < series.frequency for period in periods):
         raise Refusal("The series has values for shorter periods than that.")
     if series.kind != stored.kind and (periods or series.purchases.exists()):
         raise Refusal("A series that has values or purchases cannot change its kind.")
 
 
-def _take_turns() -> None:
+def _sheet_naming(key: str) -> SheetVersion | None:
+    for version in SheetVersion.objects.filter(state=State.APPROVED):
+        symbols = [symbol for clause in version.sheet.clauses for symbol in clause.symbols]
+        if key.casefold() in {
+            name.casefold() for one in symbols for name in (one.series, one.weighted_by, *one.mean_of)
+        }:
+            return version
+    return None
+
+
+def lock_all_series() -> None:
     """Two changes that are sound alone could close a circle together."""
     list(IndexSeries.objects.select_for_update(no_key=True).order_by("id").values_list("id"))
 

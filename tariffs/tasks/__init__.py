@@ -1,0 +1,5 @@
+"""Celery loads only this package, so it imports every module that has tasks."""
+
+from tariffs.tasks import indices
+
+__all__ = ["indices"]

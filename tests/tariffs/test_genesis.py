@@ -1,6 +1,4 @@
-import os
 from decimal import Decimal
-from pathlib import Path
 
 import pytest
 
@@ -96,12 +94,11 @@ def test_a_silent_server_times_out(server):
     assert "in time" in str(error)
 
 
-@pytest.mark.skipif("VORLAUF_SAMPLES" not in os.environ, reason="needs the public samples")
 @pytest.mark.parametrize(
     ("name", "text"),
     [("98_too_big", "too big"), ("104_no_objects", "found nothing"), ("minus1_no_cube", "kein Datenquader")],
 )
-def test_recorded_replies_are_understood(server, name, text):
-    server.scripted = [(200, Path(os.environ["VORLAUF_SAMPLES"], f"genesis/replies/status_{name}.json").read_bytes())]
+def test_recorded_replies_are_understood(samples, server, name, text):
+    server.scripted = [(200, (samples / f"genesis/replies/status_{name}.json").read_bytes())]
 
     assert text in str(failure(server))

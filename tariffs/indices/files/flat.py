@@ -19,7 +19,9 @@ _HEADINGS = {
     "value_q": [],
 }
 _VARIABLE = re.compile(r"([0-9]+)(?:variable|merkmal|auspraegung)(attribute)?(code|label)")
+_RATE_CODE = re.compile("ch[0-9]{4}")
 _PARTS_OF_A_YEAR = ("MONAT", "QUART")
+_OWN_LABEL = (False, True)
 _GERMANY = "DG"
 
 
@@ -81,7 +83,13 @@ def _variables(header: Row) -> list[_Variable]:
     for number, found in sorted(columns.items()):
         if len(found) != 4:
             raise header.refusal(Message("Variable %(number)s lacks some of its four columns.", number=number))
-        name, _, code, label = (column for _, column in (sorted(found) if len(dict(found)) == 4 else found))
+        if len(dict(found)) == 4:
+            found.sort()
+        elif found[2][0] == _OWN_LABEL:
+            found.reverse()
+        if found[1][0] != _OWN_LABEL:
+            raise header.refusal(Message("The columns of variable %(number)s are out of order.", number=number))
+        name, _, code, label = (column for _, column in found)
         variables.append(_Variable(name, code, label))
     return variables
 
@@ -93,7 +101,12 @@ def _measure_columns(header: Header) -> list[tuple[_Measure, int, int | None]]:
         if "__" in heading and not heading.lower().endswith("__q"):
             code, *middle, unit = (part.replace("_", " ") for part in heading.split("__"))
             has_flags = header.row.cell(column + 1).lower().endswith("__q")
-            measure = _Measure(code, " ".join(middle), unit, names_a_rate(heading.replace("_", " ")))
+            measure = _Measure(
+                code.upper(),
+                " ".join(middle),
+                unit.upper() if _RATE_CODE.fullmatch(unit) else unit,
+                names_a_rate(heading.replace("_", " ")),
+            )
             columns.append((measure, column, column + 1 if has_flags else None))
     return columns
 

@@ -32,6 +32,7 @@ _HEADINGS = {
 _TIME_COLUMNS = {"period", "year", "month", "quarter"}
 _PROVISIONAL = {"ja", "j", "yes", "y", "true", "wahr", "1", "x", "vorlaeufig", "provisional"}
 _FINAL = {"", "nein", "n", "no", "false", "falsch", "0", "endgueltig", "final"}
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _MAX_TYPED_CHARACTERS = 100_000
 _SPACED = re.compile(r"(.{4,40}?):? +([-+(]?[0-9][0-9.,]*\)?(?: ?[eprsv])?|\.{1,3}|[-x/])")
 
@@ -49,8 +50,12 @@ def read_plain(table: Table, *, unnamed: str) -> list[Entry] | None:
         return None
     headings: dict[str, Heading] = {}
     entries = []
+    names = {_name(record) for record in records}
     for record in records:
-        heading = _heading(record, unnamed=unnamed)
+        name = _name(record)
+        # A stray full stop must not split a series in two.
+        name = name.rstrip(".") if name.rstrip(".") in names else name
+        heading = _heading(record, name=name or unnamed)
         if headings.setdefault(heading.key, heading) != heading:
             problem = Message("%(series)s has another unit or base year here than above.", series=heading.key)
             raise record.row.refusal(problem)
@@ -96,7 +101,11 @@ def _split_at_spaces(row: Row) -> Row:
     return Row(row.number, match.groups(), row.sheet) if match else row
 
 
-def _heading(record: Record, *, unnamed: str) -> Heading:
+def _name(record: Record) -> str:
+    return " ".join(record["series"].translate(_FULL_WIDTH).split())
+
+
+def _heading(record: Record, *, name: str) -> Heading:
     if "series" in record.columns and not record["series"]:
         raise record.row.refusal(Message("The name of the series is missing."))
     unit = record["unit"]
@@ -104,7 +113,7 @@ def _heading(record: Record, *, unnamed: str) -> Heading:
         if not (year := read_year(base) or read_base_year(base)):
             raise record.row.refusal(Message("“%(text)s” is not a base year. Write it like 2021.", text=base[:40]))
         unit = f"{year}=100"
-    return Heading(" ".join(record["series"].split()) or unnamed, unit=unit, is_rate=names_a_rate(record["unit"]))
+    return Heading(name, unit=unit, is_rate=names_a_rate(record["unit"]))
 
 
 def _period(record: Record) -> IndexPeriod:

@@ -41,6 +41,7 @@ _PARTS: dict[str, PartOfYear] = {
     },
 }
 _YEAR = re.compile(r"([0-9]{4})(?:[.,]00?)?")
+_SCIENTIFIC_YEAR = re.compile(r"^([12])[.,]([0-9]{3})0*[Ee]\+0?3$")
 _YEAR_FIRST = re.compile(r"(?P<year>[0-9]{4})(?:[-/ ]+|(?=[A-Za-z])|\.(?=[0-9]{2}))(?P<part>.{1,14})")
 _YEAR_LAST = re.compile(r"(?P<part>.{1,14}?)[-/. ]+(?P<year>[0-9]{4})")
 _EXCEL_MONTH = re.compile(r"(?P<month>[^\W\d]{3,9})\.?[- ](?P<year>[0-9]{2})")
@@ -50,11 +51,11 @@ _CHANGE = re.compile(
     r"\b(changes?|inflation ?s?rate|teuerungsrate|vorjahr\w*|vormonat)\b|ver(ä|ae)nderung|\bin ?\(?%", re.IGNORECASE
 )
 _FLAGGED = re.compile(r"(?P<number>.*[0-9]) ?(?P<flag>[eprsv]|\(\))|\((?P<uncertain>.*[0-9])\)")
-_NOTE = re.compile(r"#|_{3}|©|\(c\)|(quelle|source|stand|created|hinweis|note) ?:", re.IGNORECASE)
+_NOTE = re.compile(r"#|_{3}|`{3}|©|\(c\)|(quelle|source|stand|created|hinweis|note) ?:", re.IGNORECASE)
 
 
 def read_year(text: str) -> int | None:
-    match = _YEAR.fullmatch(text)
+    match = _YEAR.fullmatch(_SCIENTIFIC_YEAR.sub(r"\1\2", text) if len(text) > 7 else text)
     return int(match[1]) if match and int(match[1]) in YEARS else None
 
 

@@ -161,6 +161,20 @@ def test_what_is_in_doubt_is_refused_with_its_place(text, problem):
         values(text)
 
 
+@pytest.mark.parametrize("step", [1, -1])
+def test_the_old_english_layout_keeps_its_months_although_it_repeats_a_heading(step):
+    head = "statistics_code;time;1_variable_code;1_variable_label;1_variable_code;1_variable_code;P1__Index__2020=100"
+    lines = [head, "61111;2.024E+03;MONAT;Months;MONAT02;February;118.1"]
+
+    assert values("\n".join(";".join(line.split(";")[::step]) for line in lines)) == {
+        "P1 / 2020=100": {"2024-02": "118.1"}
+    }
+
+
+def test_a_stray_full_stop_or_wide_letters_do_not_split_a_series():
+    assert list(values(PLAIN + "Gas.;2023;1\nＧａｓ;2024;2\nGas;2025;3")) == ["Gas"]
+
+
 CELLS = ["", "2025", "2024", "Januar", "Q2", "2025-07", "1,5", "...", "G", "p", "value", "period", "(2021=100)", "___"]
 
 
