@@ -6,10 +6,9 @@ import io
 import threading
 from collections.abc import Mapping, Sequence
 from functools import cache, lru_cache
-from pathlib import Path
+from importlib.resources import files
 from typing import Any
 
-import font_source_sans_pro
 from django.conf import settings
 from django.template.loader import render_to_string
 from django.utils import translation
@@ -20,7 +19,7 @@ from core.models import Document
 from core.parties import Sender
 from core.queries import the_utility
 
-FONT_DIR = Path(font_source_sans_pro.font_directory)
+FONT_DIR = files("font_source_sans_pro") / "files"
 _FONTS = {"asset:regular": "SourceSansPro-Regular.ttf", "asset:semibold": "SourceSansPro-Semibold.ttf"}
 _LOGO = "asset:logo"
 

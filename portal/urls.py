@@ -1,8 +1,17 @@
 from django.contrib import admin
 from django.urls import include, path
 
+from portal.setup.views import setup
+from portal.site.language import switch_language
+from portal.site.start import start
+
 urlpatterns = [
+    path("", start, name="start"),
+    path("", include("portal.signin.urls")),
     path("admin/", admin.site.urls),
-    path("language/", include("django.conf.urls.i18n")),
+    path("konto/", include("portal.customer.urls")),
+    path("einrichten/<str:token>/", setup, name="setup"),
+    path("sprache/", switch_language, name="set_language"),
+    path("look/", include("portal.site.look")),
     path("", include("portal.health")),
 ]

@@ -1,0 +1,3 @@
+from portal.admin import accounts
+
+__all__ = ["accounts"]

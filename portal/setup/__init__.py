@@ -1,0 +1,1 @@
+"""The pages that lead the first user through an empty installation."""

@@ -1,0 +1,1 @@
+"""Signing in and passwords, with django-allauth."""

@@ -1,0 +1,1 @@
+"""What all customer and public pages share."""
