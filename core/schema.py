@@ -26,7 +26,8 @@ class FieldRefusal(Refusal):
     def __init__(self, path: Sequence[str | int], cause: Message) -> None:
         self.path: FieldPath = tuple(path)
         self.cause = cause
-        super().__init__("Field %(field)s: %(cause)s", field=path_name(self.path), cause=cause)
+        message = Message("Field %(field)s: %(cause)s", field=path_name(self.path), cause=cause)
+        super().__init__(message.template, **message.values)
 
 
 class Strict:

@@ -90,9 +90,10 @@ def _tiers(component: Component, figures: Figures, low: Decimal, high: Decimal, 
             elif row.up_to is not None and edge != figures.limit(figure, row.up_to):
                 steps = (step("last_tier", tier=number, above=below, total=charged, unit=unit),)
             else:
+                rule = "first_tier" if number == 1 else "tier"
                 steps = (
                     *_scaling(figures, figure, row.up_to),
-                    step("tier", tier=number, above=below, up_to=edge, total=charged, unit=unit),
+                    step(rule, tier=number, above=below, up_to=edge, total=charged, unit=unit),
                 )
             price = _price(component, row, figures, figure, charged)
             yield Portion(quantity=ONE if row.flat else inside, price=price, tier=number, is_flat=row.flat, steps=steps)

@@ -18,6 +18,7 @@ STEPS = {
     "scaled_limit": Message(
         "Yearly limit %(yearly)s %(unit)s × the period's share of a year %(per_mille)s ‰ = %(scaled)s %(unit)s."
     ),
+    "first_tier": Message("Tier 1: of %(total)s %(unit)s charged, the part up to %(up_to)s %(unit)s."),
     "tier": Message("Tier %(tier)s: of %(total)s %(unit)s charged, the part above %(above)s up to %(up_to)s %(unit)s."),
     "top_tier": Message("Tier %(tier)s: of %(total)s %(unit)s charged, the part above %(above)s %(unit)s."),
     "last_tier": Message(
@@ -102,6 +103,8 @@ def quantity(line: Line) -> Message | None:
 def arithmetic(line: Line) -> Message:
     """`15 kW × 48.50 €/kW/year × 91/366 years = 180.88 €`."""
     first, *others = [factor for factor in (quantity(line), unit_price(line), duration(line)) if factor]
+    if not others and line.price == line.amount:
+        return first
     for factor in others:
         first = Message("%(one)s × %(other)s", one=first, other=factor)
     return Message("%(product)s = %(amount)s €", product=first, amount=line.amount)

@@ -1,16 +1,18 @@
 import json
+import re
 import unicodedata
-from dataclasses import replace
+from dataclasses import fields, replace
 from decimal import Decimal
+from pathlib import Path
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from core.messages import Refusal
-from tariffs.pricing.sheet import Row
+from tariffs.pricing.sheet import Component, Condition, FactorRow, Option, Row, Sheet
 from tariffs.sheetfile import MAX_BYTES, example, example_names, from_document, read_sheet, to_document, write_sheet
-from tests.support.pricing import sheet_of
+from tests.support.pricing import price, sheet_of
 
 TEXT = """\
 format: 1
@@ -163,3 +165,18 @@ def test_one_damaged_byte_does_not_garble_every_umlaut():
 def test_a_file_past_a_limit_is_refused(more, cause):
     with pytest.raises(Refusal, match=cause):
         read(TEXT + more)
+
+
+MANUAL = Path(__file__).parents[3] / "docs" / "price-sheet-format.md"
+
+
+def test_the_manual_names_every_field():
+    names = {field.name for kind in (Sheet, Option, Component, Row, FactorRow, Condition) for field in fields(kind)}
+
+    assert names - set(re.findall(r"`(\w+)`", MANUAL.read_text("utf-8"))) == set()
+
+
+def test_the_manuals_sheet_can_be_priced():
+    sheet = read(MANUAL.read_text("utf-8").split("```yaml\n")[1].split("```")[0])
+
+    assert price(sheet, kw=10, kwh=21_000).net == 2500 + 110 + 400
