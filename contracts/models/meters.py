@@ -1,11 +1,15 @@
+from datetime import date
 from decimal import Decimal
 
 import pgtrigger
 from django.conf import settings
+from django.contrib.postgres.constraints import ExclusionConstraint
+from django.contrib.postgres.fields import BigIntegerRangeField, DateRangeField
+from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
-from django.db.models import F, Q
-from django.db.models.functions import Now
+from django.db.models import F, Func, Q, Value
+from django.db.models.functions import Coalesce, Concat, Now, Upper
 from django.utils.translation import gettext_lazy as _
 
 from contracts.metering.meters import MeterUnit
@@ -16,6 +20,25 @@ from core.templatetags.vorlauf import day
 from core.triggers import audited
 from tariffs.models import Network
 from tariffs.pricing.sheet import KWH
+
+
+def _same_device() -> Func:
+    """Number and register as a range, so that the exclusion constraint needs no `btree_gist` extension."""
+    text = models.TextField()
+    plain = Upper(
+        Func("number", Value("[^[:alnum:]]"), Value(""), Value("g"), function="regexp_replace", output_field=text)
+    )
+    key = Concat(
+        Func(plain, Value("0"), function="ltrim", output_field=text), Value("/"), "register", output_field=text
+    )
+    hashed = Func(key, Value(0), function="hashtextextended", output_field=models.BigIntegerField())
+    return Func(hashed, hashed, Value("[]"), function="int8range", output_field=BigIntegerRangeField())
+
+
+def _days_in_use() -> Func:
+    """Without the day of removal, on which the meter may be fitted elsewhere."""
+    end = Func("fitted_date", Coalesce("removed_date", Value(date.max)), function="greatest")
+    return Func("fitted_date", end, function="daterange", output_field=DateRangeField())
 
 
 class Meter(models.Model):
@@ -66,11 +89,20 @@ class Meter(models.Model):
                 condition=Q(register=KWH) ^ Q(unit=MeterUnit.CUBIC_METRE.value),
                 violation_error_message=_("Heat is measured in kWh, MWh or GJ, and water in m³."),
             ),
+            ExclusionConstraint(
+                name="one_meter_of_a_number_at_a_time",
+                expressions=[(_same_device(), "&&"), (_days_in_use(), "&&")],
+                violation_error_message=_("Another meter with this number measures the same on some of these days."),
+            ),
         ]
         triggers = [audited(parent=("contracts_supplypoint", "supply_point_id"))]
 
     def __str__(self) -> str:
         return self.number
+
+    def clean(self) -> None:
+        if self.start_value is not None and self.digits and self.start_value >= 10 ** min(self.digits, 99):
+            raise ValidationError(_("The reading when fitted has more digits than the meter."))
 
 
 class Reading(models.Model):
@@ -95,6 +127,8 @@ class Reading(models.Model):
     peak_kw = ExactField(_("measured peak in kW"), null=True, blank=True, validators=[MinValueValidator(0)])
     source = models.CharField(_("source"), max_length=10, choices=Source.choices, default=Source.TYPED)
     state = models.CharField(_("status"), max_length=10, choices=State.choices, default=State.ACCEPTED, editable=False)
+    cause = models.CharField(_("kind of doubt"), max_length=20, default="", db_default="", editable=False)
+    """A `plausibility.Cause`. It stays when the operator confirms the reading."""
     doubt = models.JSONField(_("doubt"), null=True, editable=False)
     """A message, as `core.messages.to_json` writes it."""
     entered_by = models.ForeignKey(
@@ -115,6 +149,7 @@ class Reading(models.Model):
         indexes = [
             models.Index(fields=["meter", "date"]),
             models.Index(name="doubtful_readings", fields=["meter"], condition=Q(state="doubtful")),
+            models.Index(name="doubted_readings", fields=["cause", "meter"], condition=~Q(cause="")),
         ]
         constraints = [
             models.UniqueConstraint(
