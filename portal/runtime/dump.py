@@ -11,6 +11,8 @@ from pathlib import Path
 from typing import IO, Any, cast
 
 from django.db import connection
+from psycopg.conninfo import make_conninfo
+from psycopg.pq import Conninfo
 
 from core.messages import Refusal
 from portal.runtime.binaries import package_folder
@@ -55,7 +57,7 @@ def _client(name: str, *arguments: str, **options: Any) -> Iterator[subprocess.P
     connection.ensure_connection()
     server = connection.connection.info
     program = _programs(major=server.server_version // 10_000) / name
-    command = [str(program), "--no-password", f"--dbname={server.dsn}", *arguments]
+    command = [str(program), "--no-password", f"--dbname={_address()}", *arguments]
     environment = os.environ | {"PGPASSWORD": server.password}
     with tempfile.TemporaryFile() as errors:
         process = subprocess.Popen(command, env=environment, stderr=errors, **options)
@@ -66,6 +68,13 @@ def _client(name: str, *arguments: str, **options: Any) -> Iterator[subprocess.P
             errors.seek(0)
             cause = errors.read(2000).decode(errors="replace").strip()
             raise Refusal("%(command)s has failed: %(cause)s", command=name, cause=cause)
+
+
+def _address() -> str:
+    """Only what DATABASE_URL says. The open connection also has options that an older program does not know."""
+    given = connection.get_connection_params()
+    known = {option.keyword.decode() for option in Conninfo.get_defaults()} - {"password"}
+    return make_conninfo(**{name: value for name, value in given.items() if name in known})
 
 
 def _programs(*, major: int) -> Path:

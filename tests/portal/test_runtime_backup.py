@@ -8,6 +8,7 @@ from django.contrib.auth.models import Group
 from django.core.management import call_command
 from django.db import connection
 from psycopg import connect
+from psycopg.conninfo import conninfo_to_dict
 
 from core.messages import Refusal
 from portal.runtime import backups, dump
@@ -134,6 +135,13 @@ def test_a_backup_is_private_and_replaces_a_file_only_when_asked_and_whole(backu
 def test_a_server_newer_than_every_pg_dump_is_named():
     with pytest.raises(Refusal, match=r"apt-get install postgresql-client-99$"):
         dump._programs(major=99)
+
+
+def test_the_programs_get_only_the_configured_options_and_no_password_on_their_command_line(monkeypatch):
+    monkeypatch.setitem(connection.settings_dict, "PASSWORD", "secret")
+    monkeypatch.setitem(connection.settings_dict, "OPTIONS", {"sslmode": "require"})
+
+    assert set(conninfo_to_dict(dump._address())) == {"client_encoding", "dbname", "host", "sslmode", "user"}
 
 
 def test_a_migration_is_preceded_by_a_backup_and_an_older_backup_is_migrated(backup, settings):
