@@ -1,10 +1,11 @@
 from contracts.models.agreements import AgreedPrice
 from contracts.models.contracts import Contract, ContractTerms, Rhythm, SupplyPoint
 from contracts.models.customers import Customer, CustomerAccess
-from contracts.models.meters import Meter, Reading
+from contracts.models.meters import ColumnMapping, Meter, Reading
 
 __all__ = [
     "AgreedPrice",
+    "ColumnMapping",
     "Contract",
     "ContractTerms",
     "Customer",

@@ -164,3 +164,14 @@ class Reading(models.Model):
 
     def __str__(self) -> str:
         return f"{self.meter}, {day(self.date)}"
+
+
+class ColumnMapping(models.Model):
+    """Which columns the operator chose for readings files with these headings."""
+
+    headings = models.CharField(max_length=64, unique=True)
+    """Their fingerprint."""
+    columns = models.JSONField()
+
+    def __str__(self) -> str:
+        return self.headings
