@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 
 from core.messages import Message, Refusal
-from core.schema import FieldRefusal
+from core.schema import FieldPath, FieldRefusal
 from core.vat import VatClass
 from tariffs.pricing.clause_validation import MAX_CLAUSES, clause_faults
 from tariffs.pricing.faults import Faults, inside, repeated_keys, too_many
@@ -92,6 +92,7 @@ def _component_faults(sheet: Sheet, component: Component, earlier: Sequence[Comp
     for name in ("charged_on", "bands_by", "factor_by"):
         yield from _number_faults(sheet, name, getattr(component, name))
     yield from _unit_faults(sheet, component)
+    yield from _thousands_faults(component)
     yield from _price_faults(component)
     yield from _clause_price_faults(sheet, component)
     if component.purpose and component.kind is not Kind.FEE:
@@ -122,6 +123,21 @@ def _unit_faults(sheet: Sheet, component: Component) -> Faults:
     yield from _percent_faults("gross_at", component.gross_at)
     if component.gross_at is not None and component.vat is VatClass.NONE:
         yield ("gross_at",), Message("A price without VAT cannot be gross.")
+
+
+def _thousands_faults(component: Component) -> Faults:
+    """A limit of `10.000` kWh would be read as ten, which nobody means."""
+    limits: list[tuple[FieldPath, str | None, Decimal | None]] = [
+        ((name,), component.charged_on, getattr(component, name)) for name in ("minimum", "included")
+    ]
+    tables = {"tiers": component.charged_on, "bands": component.bands_by or component.charged_on}
+    for name, figure in (tables | {"factors": component.factor_by}).items():
+        limits += [((name, number, "up_to"), figure, row.up_to) for number, row in enumerate(getattr(component, name))]
+    for number, one in enumerate(component.when):
+        limits += [(("when", number, name), one.figure, getattr(one, name)) for name in ("above", "up_to")]
+    for path, figure, limit in limits:
+        if figure == KWH and limit and limit < 1000 and limit.as_tuple().exponent == -3:
+            yield path, Message("Write a limit in kWh without a mark for thousands, such as 10000.")
 
 
 def _price_faults(component: Component) -> Faults:
