@@ -106,7 +106,7 @@ def chart(
         parts += [_tag("line", x1=x, x2=x + 20, y1=y, y2=y, **stroke), _text(plots[number].name, x=x + 26, y=y + 4)]
     full_height = height + (_LINE_HEIGHT * (legend[-1][1] + 1) + 2 if legend else 0)
     return Svg(
-        f'<svg xmlns="http://www.w3.org/2000/svg" class="chart" role="img" viewBox="0 0 {width} {full_height}" '
+        f'<svg xmlns="http://www.w3.org/2000/svg" class="v-chart" role="img" viewBox="0 0 {width} {full_height}" '
         f'width="100%" font-size="12">{"".join(parts)}</svg>'
     )
 

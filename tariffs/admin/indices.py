@@ -143,6 +143,9 @@ class IndexSeriesAdmin(RecordAdmin):
             response["Location"] = admin_url(obj)
         return response
 
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return super().has_delete_permission(request) and not (obj and obj.values.exists())
+
     def has_upload_permission(self, request: HttpRequest) -> bool:
         return self.has_change_permission(request)
 

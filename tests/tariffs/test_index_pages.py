@@ -176,5 +176,6 @@ def test_a_typed_wage_that_could_be_two_numbers_is_asked_about(new_page, live_se
     assert not IndexValue.objects.exists()
     page.locator("[name=save]").click()
 
-    assert "2025-Q1: 5.400" in page.locator("svg.chart desc").text_content()
+    page.wait_for_url(live_server.url + admin_url(wages))
+    assert "2025-Q1: 5.400" in page.locator("svg.v-chart desc").text_content()
     assert (IndexValue.objects.get().value, IndexValue.objects.get().created_by) == (Decimal(5400), operator)
