@@ -54,8 +54,8 @@ def test_web_worker_and_beat_turn_healthy_after_the_migration_step(transactional
     commands["web"] = json.loads(re.search(r"^CMD (.*)$", DOCKERFILE, re.MULTILINE)[1])
     with external_services(migrated=True) as variables, ExitStack() as stack:
         options = {"env": environment(tmp_path / "data", **EXAMPLE, **variables), "cwd": tmp_path}
-        *shell, step = SERVICES["migrate"]["command"]
-        subprocess.run([*shell, step.partition("&&")[0]], check=True, **options)
+        output = subprocess.check_output(SERVICES["migrate"]["command"], text=True, **options)
+        assert f"\n{EXAMPLE['SITE_URL']}/" in output
         assert not is_healthy("web")
         assert not is_healthy("beat")
 

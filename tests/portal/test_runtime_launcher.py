@@ -1,5 +1,6 @@
 """Real starts and stops. They share one data folder, so that the database is set up only once."""
 
+import re
 import shutil
 import signal
 import socket
@@ -14,7 +15,7 @@ import pytest
 
 from portal import paths
 from portal.runtime.services import Addresses
-from tests.support.services_commands import PROGRAMS, Server, alive, environment, launch_command, vorlauf
+from tests.support.services_commands import PROGRAMS, Server, alive, environment, vorlauf
 
 
 def evaluate(folder, code):
@@ -40,7 +41,7 @@ def folder(tmp_path_factory):
 @pytest.fixture
 def start(folder, tmp_path):
     def start_server(*, port=0):
-        command = launch_command("serve", "--port", str(port), "--data-dir", folder)
+        command = [PROGRAMS / "vorlauf", "serve", "--port", str(port), "--data-dir", folder]
         log = tmp_path / f"{next(numbers)}.log"
         server = stack.enter_context(Server(command, log=log, env=environment(tmp_path / "overruled")))
         server.wait_until_running()
@@ -54,7 +55,8 @@ def start(folder, tmp_path):
 def test_a_start_serves_on_loopback_and_ctrl_c_leaves_nothing_behind(start, folder):
     server = start()
 
-    assert "System check identified" in server.log.read_text().partition("running at")[2]
+    setup_path = re.search(rf"^http://127\.0\.0\.1:{server.port}(/\S+)$", server.log.read_text(), re.MULTILINE)[1]
+    assert b"csrfmiddlewaretoken" in server.get(setup_path)
     assert b"DJANGO" in server.get("/static/admin/css/base.css").upper()
     assert stat.S_IMODE((folder / "secret-key").stat().st_mode) == 0o600
     ping = "from portal.celery import app; print(any(app.control.ping(limit=1) for _ in range(30)))"

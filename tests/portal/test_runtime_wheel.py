@@ -12,7 +12,7 @@ import pytest
 
 from portal.paths import ASSETS_DIR
 from portal.runtime.services import Addresses
-from tests.support.services_commands import Server, launch_command, vorlauf
+from tests.support.services_commands import Server, empty_demo_command, vorlauf
 
 NOT_SOURCE = shutil.ignore_patterns(".*", "__pycache__", "*.mo", "benchmarks", "dist", "docs", "tests")
 
@@ -68,7 +68,7 @@ def test_an_installed_demo_runs_in_any_folder_and_is_kept_from_real_data(install
     variables = {"PATH": os.environ["PATH"], "PYTHONPATH": str(installed), "XDG_DATA_HOME": str(tmp_path)}
     folder = tmp_path / "vorlauf/demo"
 
-    with Server(launch_command("demo", "--port=0"), log=tmp_path / "log", env=variables, cwd=tmp_path) as server:
+    with Server(empty_demo_command("--port=0"), log=tmp_path / "log", env=variables, cwd=tmp_path) as server:
         server.wait_until_running()
 
         assert f"The data is in {folder}\n" in server.log.read_text()

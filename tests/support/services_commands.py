@@ -19,8 +19,8 @@ from portal.runtime.processes import wait_until
 from portal.runtime.services import Addresses
 
 PROGRAMS = Path(sys.executable).parent
-# The real command line, with Django's quick `check` in place of the command that fills the database.
-_WITHOUT_FILLING = """
+# The real command line, with Django's quick `check` in place of loading the demo.
+_EMPTY_DEMO = """
 import sys
 from portal import cli
 from portal.runtime import launcher
@@ -40,8 +40,8 @@ def vorlauf(folder, *arguments, **variables):
     return subprocess.run(command, env=environment(folder, **variables), capture_output=True, text=True, timeout=180)
 
 
-def launch_command(*arguments):
-    return [sys.executable, "-c", _WITHOUT_FILLING, *arguments]
+def empty_demo_command(*arguments):
+    return [sys.executable, "-c", _EMPTY_DEMO, "demo", *arguments]
 
 
 def alive(processes):
