@@ -1,6 +1,6 @@
 """Prices agreed with one customer, which take the place of the sheet's."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 from enum import StrEnum
@@ -9,12 +9,14 @@ from fractions import Fraction
 from core.derivation import Step, step
 from core.messages import Refusal
 from core.money import round_half_up
+from tariffs.pricing.own_base import own_base_price
 from tariffs.pricing.sheet import Component, Sheet
 
 
 class AgreementKind(StrEnum):
     FIXED = "fixed"
     INDEXED = "indexed"
+    OWN_BASE = "own_base"
     DISCOUNT = "discount"
 
 
@@ -26,11 +28,17 @@ class Agreement:
     component: str
     """Empty for a discount on every heat price."""
     value: Decimal
-    """The price in the component's unit, or the discount in per cent."""
+    """The price or base price in the component's unit, or the discount in per cent."""
     basis: str = ""
     """The component's basis when the price was agreed."""
     reference_price: Decimal | None = None
     """The sheet's price at the start. An indexed price moves in proportion to it."""
+    base_values: dict[str, Decimal] = field(default_factory=dict, hash=False)
+    """The contract's own base index values, by symbol."""
+    base_years: dict[str, int] = field(default_factory=dict, hash=False)
+    """The base years that they are on, where known: `own_base.base_years` when they were agreed."""
+    signed_on: date | None = None
+    """If it is before `start`, a price change between the two already moves the base price."""
 
     def holds_on(self, day: date) -> bool:
         return self.start <= day <= (self.end or day)
@@ -42,7 +50,7 @@ def leading_price(component: Component) -> Decimal | None:
 
 
 def agreed_component(sheet: Sheet, component: Component, agreement: Agreement) -> tuple[Component, tuple[Step, ...]]:
-    """The component at a fixed or indexed price. Its minimum, included amount and conditions stay."""
+    """The component at the agreed price. Its minimum, included amount and conditions stay."""
     if agreement.basis != component.basis:
         raise Refusal(
             "The price for “%(label)s” was agreed in another unit than the price sheet from %(day)s uses. "
@@ -53,6 +61,17 @@ def agreed_component(sheet: Sheet, component: Component, agreement: Agreement) -
     plain = replace(component, factor_by=None, factors=())
     if agreement.kind is AgreementKind.FIXED:
         return plain.with_single_price(agreement.value), (step("agreed_fixed", start=agreement.start),)
+    if agreement.kind is AgreementKind.OWN_BASE:
+        price, steps = own_base_price(
+            sheet,
+            component,
+            base_price=agreement.value,
+            base_values=agreement.base_values,
+            agreed_years=agreement.base_years,
+            signed_on=agreement.signed_on or agreement.start,
+        )
+        waits = component.awaited_from and component.awaited_from > (agreement.signed_on or agreement.start)
+        return replace(plain.with_single_price(price), awaited_from=component.awaited_from if waits else None), steps
     now, then = leading_price(component), agreement.reference_price
     if not now or not then:
         raise Refusal("The agreed price for “%(label)s” has no price on the sheet to follow.", label=component.label)
