@@ -7,7 +7,7 @@ from core.messages import Refusal
 from core.money import shortest
 from core.parsing import DecimalMark
 from core.tables import MAX_FILE_BYTES, AmbiguousNumber
-from portal.cli.io import print_json, read_file
+from portal.cli.io import print_json, print_text, read_file
 from tariffs.indices import FoundSeries, IndexFile, IndexValue, read_index_file
 
 _MARKS: dict[str, DecimalMark] = {"comma": ",", "point": ".", ",": ",", ".": "."}
@@ -38,7 +38,7 @@ def _show_indices(data: bytes, *, decimal_mark: DecimalMark | None, as_json: boo
     if as_json:
         print_json(_indices_as_json(file))
     else:
-        print("\n\n".join(map(_series_as_text, file.found)))
+        print_text("\n\n".join(map(_series_as_text, file.found)))
 
 
 def _indices_as_json(file: IndexFile) -> dict[str, object]:

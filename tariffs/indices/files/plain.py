@@ -1,6 +1,7 @@
 """The plain file, `series;period;value`, and values that were typed or pasted."""
 
 import re
+from collections import Counter
 
 from core.messages import Message
 from core.tables import Header, Record, Row, Table, find_header, fold
@@ -33,6 +34,7 @@ _TIME_COLUMNS = {"period", "year", "month", "quarter"}
 _PROVISIONAL = {"ja", "j", "yes", "y", "true", "wahr", "1", "x", "vorlaeufig", "provisional"}
 _FINAL = {"", "nein", "n", "no", "false", "falsch", "0", "endgueltig", "final"}
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
+_SHORT_SYMBOL = 2
 _MAX_TYPED_CHARACTERS = 100_000
 _SPACED = re.compile(r"(.{4,40}?):? +([-+(]?[0-9][0-9.,]*\)?(?: ?[eprsv])?|\.{1,3}|[-x/])")
 
@@ -50,12 +52,9 @@ def read_plain(table: Table, *, unnamed: str) -> list[Entry] | None:
         return None
     headings: dict[str, Heading] = {}
     entries = []
-    names = {_name(record) for record in records}
+    names = _usual_spellings(Counter(map(_name, records)))
     for record in records:
-        name = _name(record)
-        # A stray full stop must not split a series in two.
-        name = name.rstrip(".") if name.rstrip(".") in names else name
-        heading = _heading(record, name=name or unnamed)
+        heading = _heading(record, name=names[_name(record)] or unnamed)
         if headings.setdefault(heading.key, heading) != heading:
             problem = Message("%(series)s has another unit or base year here than above.", series=heading.key)
             raise record.row.refusal(problem)
@@ -103,6 +102,18 @@ def _split_at_spaces(row: Row) -> Row:
 
 def _name(record: Record) -> str:
     return " ".join(record["series"].translate(_FULL_WIDTH).split())
+
+
+def _usual_spellings(uses: Counter[str]) -> dict[str, str]:
+    """A stray full stop or capital must not split a series in two. In a short symbol, letter case counts."""
+
+    def essence(name: str) -> str:
+        bare = name.rstrip(".")
+        return bare.casefold() if len(bare) > _SHORT_SYMBOL else bare
+
+    ranked = sorted(uses, key=lambda name: (uses[name], -len(name), name.istitle()))
+    usual = {essence(name): name for name in ranked}
+    return {name: usual[essence(name)] for name in uses}
 
 
 def _heading(record: Record, *, name: str) -> Heading:

@@ -171,8 +171,8 @@ def test_the_old_english_layout_keeps_its_months_although_it_repeats_a_heading(s
     }
 
 
-def test_a_stray_full_stop_or_wide_letters_do_not_split_a_series():
-    assert list(values(PLAIN + "Gas.;2023;1\nＧａｓ;2024;2\nGas;2025;3")) == ["Gas"]
+def test_a_stray_full_stop_or_capital_does_not_split_a_series_but_short_symbols_stay_apart():
+    assert list(values(PLAIN + "GAS;2022;1\nGas.;2023;1\nＧａｓ;2024;2\nL;2025;3\nl;2025;4")) == ["Gas", "L", "l"]
 
 
 CELLS = ["", "2025", "2024", "Januar", "Q2", "2025-07", "1,5", "...", "G", "p", "value", "period", "(2021=100)", "___"]
