@@ -341,7 +341,7 @@ class Migration(migrations.Migration):
         ),
         migrations.AddConstraint(
             model_name='contract',
-            constraint=django.contrib.postgres.constraints.ExclusionConstraint(expressions=[(models.Func('supply_point_id', 'supply_point_id', models.Value('[]'), function='int8range', output_field=django.contrib.postgres.fields.ranges.BigIntegerRangeField()), '&&'), (models.Func('start_date', 'end_date', models.Value('[]'), function='daterange', output_field=django.contrib.postgres.fields.ranges.DateRangeField()), '&&')], name='one_contract_at_a_time', violation_error_message='The supply point has another contract on some of these days.'),
+            constraint=django.contrib.postgres.constraints.ExclusionConstraint(expressions=[(models.Func('supply_point', 'supply_point', models.Value('[]'), function='int8range', output_field=django.contrib.postgres.fields.ranges.BigIntegerRangeField()), '&&'), (models.Func('start_date', 'end_date', models.Value('[]'), function='daterange', output_field=django.contrib.postgres.fields.ranges.DateRangeField()), '&&')], name='one_contract_at_a_time', violation_error_message='The supply point has another contract on some of these days.'),
         ),
         pgtrigger.migrations.AddTrigger(
             model_name='contract',

@@ -119,7 +119,7 @@ class Contract(models.Model):
             ),
             ExclusionConstraint(
                 name="one_contract_at_a_time",
-                expressions=[(same("supply_point_id"), "&&"), (days("start_date", "end_date"), "&&")],
+                expressions=[(same("supply_point"), "&&"), (days("start_date", "end_date"), "&&")],
                 violation_error_message=_("The supply point has another contract on some of these days."),
             ),
         ]

@@ -33,6 +33,9 @@ def days(start: str, end: str) -> Func:
     return Func(start, end, Value("[]"), function="daterange", output_field=DateRangeField())
 
 
-def same(column: str) -> Func:
-    """An id as a range, so that an exclusion constraint needs no `btree_gist` extension."""
-    return Func(column, column, Value("[]"), function="int8range", output_field=BigIntegerRangeField())
+def same(field: str) -> Func:
+    """An id as a range, so that an exclusion constraint needs no `btree_gist` extension.
+
+    Name the field, not its column: Django's validation would otherwise compare every row with itself.
+    """
+    return Func(field, field, Value("[]"), function="int8range", output_field=BigIntegerRangeField())

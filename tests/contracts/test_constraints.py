@@ -64,3 +64,9 @@ def test_only_the_readings_around_a_day_are_loaded(contract):
     assert loaded(date(2024, 6, 1)) == (Read(days[2], 2),)
     assert loaded(date(2024, 12, 31)) == (Read(days[1], 1), Read(days[3], 3), Read(days[4], 4))
     assert loaded(date(2023, 1, 5)) == (Read(days[0], 0),)
+
+
+def test_another_supply_point_may_have_a_contract_on_the_same_days(contract):
+    other = new_contract(contract.terms.get().tariff, contract.start_date)
+
+    assert other.supply_point != contract.supply_point
