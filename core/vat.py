@@ -16,6 +16,7 @@ from core.money import ZERO, cents
 class VatClass(StrEnum):
     HEAT = "heat"
     STANDARD = "standard"
+    REDUCED = "reduced"
     NONE = "none"
 
 
@@ -52,6 +53,9 @@ STATUTORY_VAT = VatTable(
         Rate(date(2021, 1, 1), VatClass.HEAT, Decimal(19)),
         Rate(date(2022, 10, 1), VatClass.HEAT, Decimal(7)),
         Rate(date(2024, 4, 1), VatClass.HEAT, Decimal(19)),
+        Rate(date(2007, 1, 1), VatClass.REDUCED, Decimal(7)),
+        Rate(date(2020, 7, 1), VatClass.REDUCED, Decimal(5)),
+        Rate(date(2021, 1, 1), VatClass.REDUCED, Decimal(7)),
     )
 )
 

@@ -107,7 +107,7 @@ class Migration(migrations.Migration):
             name='VatRate',
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('vat_class', models.CharField(choices=[('heat', 'Heat supply'), ('standard', 'Standard rate')], max_length=10, verbose_name='VAT class')),
+                ('vat_class', models.CharField(choices=[('heat', 'Heat supply'), ('standard', 'Standard rate'), ('reduced', 'Reduced rate')], max_length=10, verbose_name='VAT class')),
                 ('start_date', models.DateField(verbose_name='valid from')),
                 ('percent', core.models.fields.ExactField(validators=[django.core.validators.MinValueValidator(0), django.core.validators.MaxValueValidator(99)], verbose_name='rate in per cent')),
             ],

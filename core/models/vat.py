@@ -11,6 +11,7 @@ from core.vat import VatClass
 VAT_CLASS_LABELS = {
     VatClass.HEAT: _("Heat supply"),
     VatClass.STANDARD: _("Standard rate"),
+    VatClass.REDUCED: _("Reduced rate"),
     VatClass.NONE: _("No VAT"),
 }
 
