@@ -35,6 +35,6 @@ def audited(
     )
 
 
-def frozen(condition: pgtrigger.Q | None = None) -> pgtrigger.Trigger:
+def frozen(condition: pgtrigger.Condition | None = None) -> pgtrigger.Trigger:
     """Refuses to update or delete a row, or only a row that meets the condition."""
     return pgtrigger.Protect(name="frozen", operation=pgtrigger.Update | pgtrigger.Delete, condition=condition)

@@ -1,0 +1,130 @@
+"""All that a bill says, and all that it was computed from. Issued bills store these, so fields are only ever added."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field, replace
+from datetime import date
+from decimal import Decimal
+from typing import Self
+
+from billing.calculation.instalments import Plan
+from contracts.metering.consumption import MeterUse
+from core.money import ZERO, cents
+from core.parties import Address
+from core.vat import VatSum, net_of
+from tariffs.pricing.lines import Line, Priced
+from tariffs.pricing.sheet import KWH
+from tariffs.pricing.supply import Supply
+
+CALCULATION_VERSION = 1
+"""Goes up whenever the same inputs would give another bill."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Advance:
+    """What was received on one instalment or advance invoice, and is deducted (UStG § 14(5))."""
+
+    entry_id: int
+    day: date
+    percent: Decimal
+    net: Decimal
+    vat: Decimal
+    reference: str = ""
+
+    @classmethod
+    def of_gross(cls, gross: Decimal, *, percent: Decimal, entry_id: int, day: date) -> Self:
+        net = cents(net_of(gross, percent))
+        return cls(entry_id=entry_id, day=day, percent=percent, net=net, vat=gross - net)
+
+    @property
+    def gross(self) -> Decimal:
+        return self.net + self.vat
+
+
+@dataclass(frozen=True, kw_only=True)
+class TermsShown:
+    start: date
+    tariff: str
+    capacity_kw: Decimal
+    options: tuple[tuple[str, str], ...] = ()
+    """Label and value."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Statement(Priced):
+    meters: tuple[MeterUse, ...] = ()
+    terms: tuple[TermsShown, ...] = ()
+    advances: tuple[Advance, ...] = ()
+    replaced: Decimal = ZERO
+    """Unpaid instalments, which are no longer owed beside the bill."""
+    plan: Plan | None = None
+    is_final: bool = False
+    note: str = ""
+    """A free text, or the reason for a cancellation or correction."""
+
+    @property
+    def kwh(self) -> Decimal:
+        return sum((use.quantity for use in self.meters if use.register == KWH), Decimal(0))
+
+    @property
+    def deducted(self) -> Decimal:
+        return sum((advance.gross for advance in self.advances), ZERO)
+
+    @property
+    def amount_due(self) -> Decimal:
+        """Below zero for a credit."""
+        return self.gross - self.deducted
+
+    @property
+    def advance_sums(self) -> list[VatSum]:
+        by_rate = defaultdict(list)
+        for advance in self.advances:
+            by_rate[advance.percent].append(advance)
+        return [
+            VatSum(percent, sum((one.net for one in part), ZERO), sum((one.vat for one in part), ZERO))
+            for percent, part in sorted(by_rate.items())
+        ]
+
+    def mirrored(self, *, note: str) -> "Statement":
+        """The cancellation. Nothing is computed again, so it matches to the cent."""
+        return Statement(
+            lines=tuple(replace(one, quantity=-one.quantity, amount=-one.amount, net=-one.net) for one in self.lines),
+            vat_sums=tuple(VatSum(one.percent, -one.net, -one.vat, -one.agreed_gross) for one in self.vat_sums),
+            meters=tuple(replace(use, quantity=-use.quantity) for use in self.meters),
+            terms=self.terms,
+            advances=tuple(replace(one, net=-one.net, vat=-one.vat) for one in self.advances),
+            note=note,
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settling:
+    """For a bill that is one of several in a billing year."""
+
+    since: date
+    closes_year: bool
+    earlier_bill_ids: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Inputs:
+    supply: Supply | None = None
+    version_ids: tuple[int, ...] = ()
+    settling: Settling | None = None
+    given_lines: tuple[Line, ...] = ()
+    """Fees and other lines that were priced before the bill."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Recipient:
+    """The personal data on a bill."""
+
+    address: Address
+    customer_number: str
+    is_consumer: bool
+    contract_number: str = ""
+    supply_address: str = ""
+    email: str = ""
+    vat_id: str = ""
+    leitweg_id: str = ""
+    salt: str = field(default="", repr=False)
+    """Keeps the hash that outlives these data from giving them away."""

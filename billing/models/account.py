@@ -1,0 +1,134 @@
+import pgtrigger
+from django.conf import settings
+from django.db import models
+from django.db.models import F, Q
+from django.db.models.functions import Now
+from django.utils.translation import gettext_lazy as _
+
+from billing.models.bills import Bill
+from contracts.models import Contract, Customer
+from core.models.fields import ExactField, money_field
+from core.templatetags.vorlauf import day
+from core.triggers import frozen
+
+
+class Entry(models.Model):
+    """A line of a customer's account: above zero the customer owes it. A mistake gets a reversal."""
+
+    class Kind(models.TextChoices):
+        BILL = "bill", _("Bill")
+        CANCELLATION = "cancellation", _("Cancellation")
+        INSTALMENT = "instalment", _("Instalment")
+        REPLACEMENT = "replacement", _("Instalment replaced by the bill")
+        PAYMENT = "payment", _("Payment")
+        REFUND = "refund", _("Refund")
+        COSTS = "costs", _("Costs of late payment")
+        INTEREST = "interest", _("Default interest")
+        WRITE_OFF = "write_off", _("Written off")
+        OPENING = "opening", _("Opening balance")
+        REVERSAL = "reversal", _("Reversal")
+
+    customer = models.ForeignKey(Customer, models.PROTECT, related_name="entries", verbose_name=_("customer"))
+    contract = models.ForeignKey(
+        Contract, models.PROTECT, null=True, related_name="entries", verbose_name=_("contract")
+    )
+    kind = models.CharField(_("kind"), max_length=12, choices=Kind.choices)
+    date = models.DateField(_("date"))
+    due_date = models.DateField(_("due on"))
+    amount = money_field(_("amount"))
+    open_amount = money_field(_("open"), default=0)
+    """What allocations have left of the amount. Only PostgreSQL writes it."""
+    text = models.CharField(_("text"), max_length=300, blank=True)
+    bill = models.ForeignKey(Bill, models.PROTECT, null=True, related_name="entries", verbose_name=_("bill"))
+    concerns = models.ForeignKey("self", models.PROTECT, null=True, related_name="consequences")
+    """The debt that caused these costs or this interest."""
+    reverses = models.OneToOneField("self", models.PROTECT, null=True, related_name="reversal")
+    supply_date = models.DateField(null=True)
+    """An instalment is deducted by the bill that covers this day."""
+    vat_percent = ExactField(null=True)
+    """The rate within an instalment."""
+    booked_by = models.ForeignKey(
+        settings.AUTH_USER_MODEL,
+        models.PROTECT,
+        null=True,
+        related_name="+",
+        db_index=False,
+        verbose_name=_("booked by"),
+    )
+    booked_at = models.DateTimeField(_("booked at"), db_default=Now())
+
+    class Meta:
+        verbose_name = _("account entry")
+        verbose_name_plural = _("account entries")
+        ordering = ["-id"]
+        indexes = [models.Index(name="open_items", fields=["customer"], condition=~Q(open_amount=0))]
+        constraints = [
+            models.CheckConstraint(
+                name="no_more_allocated_than_booked",
+                condition=Q(open_amount__range=(0, F("amount"))) | Q(open_amount__range=(F("amount"), 0)),
+            ),
+            models.CheckConstraint(
+                name="an_instalment_has_its_day_and_rate",
+                condition=~Q(kind="instalment")
+                | Q(amount__gt=0, contract__isnull=False, supply_date__isnull=False, vat_percent__isnull=False),
+            ),
+            models.UniqueConstraint(
+                name="one_instalment_a_day", fields=["contract", "supply_date"], condition=Q(kind="instalment")
+            ),
+            models.UniqueConstraint(
+                name="a_bill_is_booked_once", fields=["bill"], condition=Q(kind__in=["bill", "cancellation"])
+            ),
+        ]
+        triggers = [
+            pgtrigger.Trigger(
+                name="starts_open",
+                when=pgtrigger.Before,
+                operation=pgtrigger.Insert,
+                func="NEW.open_amount = NEW.amount; RETURN NEW;",
+            ),
+            # The depth is above zero only inside the trigger of an allocation.
+            frozen(pgtrigger.Condition("pg_trigger_depth() = 0")),
+        ]
+
+    def __str__(self) -> str:
+        if self.bill:
+            return f"{self.get_kind_display()} {self.bill.number}"
+        return f"{self.get_kind_display()} {day(self.due_date)}"
+
+
+NO_MONEY = (Entry.Kind.REPLACEMENT, Entry.Kind.WRITE_OFF, Entry.Kind.REVERSAL)
+"""Credits that close a debt without paying it."""
+
+
+class Allocation(models.Model):
+    """How much of a credit settles a debit. One below zero takes that back."""
+
+    debit = models.ForeignKey(Entry, models.PROTECT, related_name="received")
+    credit = models.ForeignKey(Entry, models.PROTECT, related_name="spent")
+    amount = money_field(_("amount"))
+    date = models.DateField(_("date"))
+
+    class Meta:
+        triggers = [
+            frozen(),
+            pgtrigger.Trigger(
+                name="settles",
+                when=pgtrigger.After,
+                operation=pgtrigger.Insert,
+                func="""
+                    IF NOT EXISTS (
+                        SELECT FROM billing_entry debit, billing_entry credit
+                        WHERE debit.id = NEW.debit_id AND credit.id = NEW.credit_id
+                            AND debit.amount > 0 AND credit.amount < 0 AND debit.customer_id = credit.customer_id
+                    ) THEN
+                        RAISE EXCEPTION 'An allocation joins a debit and a credit of one customer';
+                    END IF;
+                    UPDATE billing_entry SET open_amount = open_amount - NEW.amount WHERE id = NEW.debit_id;
+                    UPDATE billing_entry SET open_amount = open_amount + NEW.amount WHERE id = NEW.credit_id;
+                    RETURN NULL;
+                """,
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.credit} → {self.debit}"

@@ -1,0 +1,46 @@
+from functools import cached_property
+
+from django.conf import settings
+from django.db import models
+from django.db.models.functions import Now
+from django.utils.translation import gettext_lazy as _
+
+from billing.calculation.instalments import Plan
+from billing.calculation.storage import from_document, to_document
+from billing.models.bills import Bill
+from contracts.models import Contract
+from core.models.fields import money_field
+from core.templatetags.vorlauf import day
+from core.triggers import frozen
+
+
+class InstalmentPlan(models.Model):
+    """On any day, the newest of a contract's plans that has begun holds."""
+
+    contract = models.ForeignKey(Contract, models.PROTECT, related_name="plans", verbose_name=_("contract"))
+    valid_from = models.DateField(_("valid from"))
+    amount = money_field(_("instalment"))
+    document = models.JSONField()
+    bill = models.OneToOneField(Bill, models.PROTECT, null=True, related_name="plan", verbose_name=_("bill"))
+    """The bill that announced it."""
+    made_by = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+", db_index=False, verbose_name=_("by")
+    )
+    made_at = models.DateTimeField(_("created at"), db_default=Now())
+
+    class Meta:
+        verbose_name = _("instalment plan")
+        verbose_name_plural = _("instalment plans")
+        ordering = ["-id"]
+        triggers = [frozen()]
+
+    def __str__(self) -> str:
+        return _("%(name)s from %(day)s") % {"name": self.contract, "day": day(self.valid_from)}
+
+    @classmethod
+    def of(cls, plan: Plan, **fields: object) -> "InstalmentPlan":
+        return cls(valid_from=plan.schedule.valid_from, amount=plan.amount, document=to_document(plan), **fields)
+
+    @cached_property
+    def plan(self) -> Plan:
+        return from_document(Plan, self.document)

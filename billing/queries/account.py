@@ -1,0 +1,64 @@
+"""Balances, open items and what has been received on instalments."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+from django.db.models import QuerySet, Sum
+
+from billing.calculation.allocation import Item, Rank
+from billing.models import Allocation, Entry
+from billing.models.account import NO_MONEY
+from contracts.models import Customer
+from core.money import ZERO
+
+_RANKS: dict[str, Rank] = {Entry.Kind.COSTS: Rank.COSTS, Entry.Kind.INTEREST: Rank.INTEREST}
+
+
+def open_items(customer: Customer) -> QuerySet[Entry]:
+    return customer.entries.exclude(open_amount=0).order_by("due_date", "id")
+
+
+def balance_of(customer: Customer) -> Decimal:
+    """Above zero, the customer owes it. It includes what is not due yet."""
+    return open_items(customer).aggregate(sum=Sum("open_amount"))["sum"] or ZERO
+
+
+def load_open_items(customer_ids: Iterable[int]) -> dict[int, list[Item]]:
+    """By customer."""
+    entries = Entry.objects.filter(customer__in=list(customer_ids)).exclude(open_amount=0).order_by()
+    items = defaultdict(list)
+    for key, customer, contract, kind, amount, due, cause, cause_due in entries.values_list(
+        "id", "customer_id", "contract_id", "kind", "open_amount", "due_date", "concerns_id", "concerns__due_date"
+    ):
+        debt = (cause_due or due, cause or key)
+        rank = _RANKS.get(kind, Rank.PRINCIPAL)
+        items[customer].append(Item(id=key, contract_id=contract, open=amount, debt=debt, rank=rank))
+    return items
+
+
+@dataclass(frozen=True)
+class Instalment:
+    entry_id: int
+    supply_date: date
+    vat_percent: Decimal
+    received: Decimal
+    open: Decimal
+
+
+def load_instalments(contract_ids: Iterable[int], *, since: date | None = None) -> dict[int, list[Instalment]]:
+    """By contract, in the order of their days."""
+    contracts = list(contract_ids)
+    entries = Entry.objects.filter(
+        contract__in=contracts, kind=Entry.Kind.INSTALMENT, supply_date__gte=since or date.min
+    )
+    waived = Allocation.objects.filter(credit__contract__in=contracts, credit__kind__in=NO_MONEY)
+    unpaid = dict(waived.values_list("debit_id").annotate(Sum("amount")))
+    instalments: dict[int, list[Instalment]] = defaultdict(list)
+    for key, contract, day, percent, amount, left in entries.order_by("supply_date").values_list(
+        "id", "contract_id", "supply_date", "vat_percent", "amount", "open_amount"
+    ):
+        instalments[contract].append(Instalment(key, day, percent, amount - left - unpaid.get(key, ZERO), left))  # type: ignore[arg-type]
+    return instalments

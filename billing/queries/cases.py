@@ -1,0 +1,88 @@
+"""The records of a batch of contracts, loaded in a fixed number of queries."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Sequence
+from datetime import date
+
+from django.db.models import QuerySet
+
+from billing.calculation.consumption import Case
+from billing.calculation.parts import Billed
+from billing.calculation.storage import from_document
+from billing.models import Bill, BilledPeriod
+from contracts.metering.consumption import MeterUse
+from contracts.models import Contract
+from contracts.queries.metering import load_meters, load_peaks
+from contracts.queries.terms import load_agreements, load_terms
+from core.periods import Period
+from core.queries import the_utility, vat_table
+from tariffs.pricing.lines import Line
+from tariffs.pricing.sheet import PEAK_KW
+from tariffs.queries.sheets import Catalogue, load_catalogue
+
+
+def contracts_to_bill(ids: Iterable[int]) -> QuerySet[Contract]:
+    return Contract.objects.filter(pk__in=list(ids)).select_related("customer", "supply_point__network").order_by("pk")
+
+
+def load_cases(contracts: Sequence[Contract], *, since: date) -> tuple[dict[int, Case], Catalogue]:
+    """By contract, with the bills and peaks from `since` on. The meters have no readings yet."""
+    ids, points = [one.pk for one in contracts], {one.supply_point_id for one in contracts}
+    terms, agreements = load_terms(ids), load_agreements(ids)
+    catalogue = load_catalogue({int(one.tariff) for own in terms.values() for one in own})
+    meters, billed = load_meters(points), _load_billed(points, since=since)
+    needs_peaks = any(PEAK_KW in sheet.heat_figures for sheets in catalogue.tariffs.values() for sheet in sheets)
+    peaks = load_peaks(points, since=since) if needs_peaks else {}
+    vat, vat_on_last_day = vat_table(), the_utility().vat_on_last_day
+    cases = {
+        contract.pk: Case(
+            contract_id=contract.pk,
+            first_day=contract.start_date,
+            terms=terms[contract.pk],
+            agreements=agreements[contract.pk],
+            tariffs=catalogue.tariffs,
+            degree_days=contract.supply_point.network.degree_day_table,
+            vat=vat,
+            vat_on_last_day=vat_on_last_day,
+            meters=meters[contract.supply_point_id],
+            expected_kwh=contract.supply_point.expected_kwh,
+            billed=billed[contract.supply_point_id],
+            peaks=peaks.get(contract.supply_point_id, []),
+        )
+        for contract in contracts
+    }
+    return cases, catalogue
+
+
+def load_heat_lines(bill_ids: Collection[int]) -> dict[int, tuple[Line, ...]]:
+    """By bill, without the fees that it carried."""
+    rows = Bill.objects.filter(pk__in=bill_ids).values_list(
+        "pk", "statement_document__lines", "inputs_document__given_lines"
+    )
+    return {key: from_document(tuple[Line, ...], lines[: len(lines) - len(given or ())]) for key, lines, given in rows}
+
+
+def _load_billed(supply_point_ids: Collection[int], *, since: date) -> dict[int, list[Billed]]:
+    claims = BilledPeriod.objects.filter(supply_point__in=supply_point_ids, end_date__gte=since).order_by("start_date")
+    billed = defaultdict(list)
+    for point, bill, number, contract, start, end, is_final, meters in claims.values_list(
+        "supply_point_id",
+        "bill_id",
+        "bill__number",
+        "contract_id",
+        "start_date",
+        "end_date",
+        "bill__statement_document__is_final",
+        "bill__statement_document__meters",
+    ):
+        billed[point].append(
+            Billed(
+                bill_id=bill,
+                number=number,
+                contract_id=contract,
+                period=Period(start, end),
+                is_final=bool(is_final),
+                meters=from_document(tuple[MeterUse, ...], meters),
+            )
+        )
+    return billed

@@ -1,0 +1,3 @@
+from billing.tasks import bills, runs
+
+__all__ = ["bills", "runs"]
