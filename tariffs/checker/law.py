@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from decimal import Decimal
 
 from core.messages import Message
+from core.money import shortest
 from core.vat import VatClass
 from tariffs.checker.findings import Code, Finding, Findings, Severity, about
-from tariffs.pricing.clause import Role, Symbol
+from tariffs.pricing.clause import Clause, Role, Symbol
 from tariffs.pricing.sheet import Component, Kind, Purpose, Sheet, Unit
 
 STRUCK_DOWN_REMINDER_FEE = Decimal("2.50")  # BGH VIII ZR 95/18
@@ -22,7 +23,7 @@ def law_findings(sheet: Sheet) -> Findings:
             yield about(component, Code.LAW, cause)
     for clause in sheet.clauses:
         for symbol in clause.used_symbols:
-            for cause in _symbol_doubts(sheet, symbol):
+            for cause in _symbol_doubts(sheet, clause, symbol):
                 yield about(clause, Code.LAW, cause)
     margins = ((sheet.interest_margin_consumer, CONSUMER_MARGIN), (sheet.interest_margin_business, BUSINESS_MARGIN))
     for margin, statutory in margins:
@@ -56,7 +57,7 @@ def _component_doubts(component: Component) -> Iterator[Message]:
         )
 
 
-def _symbol_doubts(sheet: Sheet, symbol: Symbol) -> Iterator[Message]:
+def _symbol_doubts(sheet: Sheet, clause: Clause, symbol: Symbol) -> Iterator[Message]:
     if symbol.series and not symbol.source and symbol.role not in (Role.CO2, Role.LEVY):
         yield Message("%(symbol)s names no source. AVBFernwärmeV § 1a requires one.", symbol=symbol.name)
     unit = symbol.unit.lower().replace(" ", "")
@@ -66,6 +67,8 @@ def _symbol_doubts(sheet: Sheet, symbol: Symbol) -> Iterator[Message]:
     stated = [(row.valid_from.year, row.value) for row in symbol.table]
     if symbol.value is not None:
         stated.append((sheet.valid_from.year, symbol.value))
+    elif (last := clause.last_value(symbol.name)) and last.values:
+        stated.append((clause.last_applied.year, shortest(last.value)))
     for year, value in stated:
         if year in CO2_PRICES and value > CO2_PRICES[year] * per_euro:
             yield Message(

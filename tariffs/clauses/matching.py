@@ -25,7 +25,7 @@ def series_for(sheet: Sheet, found: Iterable[FoundSeries]) -> dict[str, Series]:
     claimed = {id(series) for parts in matches.values() for series in parts}
     for series in (one.series for one in usable if id(one.series) not in claimed):
         name = symbol_key(series.key)
-        alike = {key for other, keys in meanings.items() if other.casefold() == name.casefold() for key in keys}
+        alike = {key for other, keys in meanings.items() if _loose(other) == _loose(name) for key in keys}
         keys = meanings.get(name) or alike
         if len(keys) > 1:
             raise Refusal(
@@ -47,7 +47,11 @@ def _named(found: Sequence[FoundSeries], key: str) -> list[Series]:
             code=key,
             known=sorted({one.series.key for one in by_code})[:5],
         )
-    return [one.series for one in found if one.series.key.casefold() == wanted or one in by_code]
+    return [one.series for one in found if _loose(one.series.key) == _loose(key) or one in by_code]
+
+
+def _loose(name: str) -> str:
+    return symbol_key(name).casefold()
 
 
 def _names(symbol: Symbol) -> set[str]:

@@ -324,6 +324,10 @@ def test_a_download_is_matched_by_its_code_and_never_by_its_rate_of_change():
     assert series_for(example("waal"), [rate, level])["GP-X002"].values == level.series.values
 
 
+def test_a_series_key_may_be_written_with_capitals_and_umlauts():
+    assert set(series_for(example("neuhaus"), [FoundSeries(series("HEL-Düsseldorf", "2024 1"))])) == {"hel-duesseldorf"}
+
+
 def test_one_symbol_for_two_series_must_be_told_apart():
     waal = example("waal")
     energy, base = waal.clauses

@@ -5,7 +5,7 @@ import pytest
 
 from tariffs.checker import check_sheet
 from tariffs.sheetfile import example
-from tests.support.clauses import index, sheet_with
+from tests.support.clauses import change, index, sheet_with, written
 
 FORMULA = "P0 * (0,6 G/G0 + 0,4 W/W0)"
 SYMBOLS = (index("G", "fuel"), index("W", "market"))
@@ -129,6 +129,15 @@ SOUND = {
 @pytest.mark.parametrize("make", SOUND.values(), ids=SOUND)
 def test_what_is_sound_gives_no_finding(make):
     assert check_sheet(make()) == []
+
+
+@pytest.mark.parametrize(("cents", "count"), [(6500, 0), (6501, 1)])
+def test_a_co2_price_that_came_from_a_series_is_checked_too(cents, count):
+    muster = example("muster")
+
+    second = written(muster, change(muster, "2026-01-01", FC=f"2026 {cents}"))
+
+    assert sum("CO₂ price for 2026" in message for message in found(second, "law")) == count
 
 
 def test_days_between_two_versions_are_found():
