@@ -2,8 +2,9 @@
 
 from django.db.models import Model, Q, QuerySet
 
+from core.legal import BaseRates, Co2Prices, Trading
 from core.messages import Refusal
-from core.models import AuditEntry, Utility, VatRate
+from core.models import AuditEntry, BaseRate, Co2Price, Utility, VatRate
 from core.vat import Rate, VatClass, VatTable
 
 
@@ -17,6 +18,14 @@ def the_utility() -> Utility:
 def vat_table() -> VatTable:
     rates = VatRate.objects.values_list("start_date", "vat_class", "percent")
     return VatTable(tuple(sorted(Rate(start, VatClass(name), percent) for start, name, percent in rates)))
+
+
+def co2_prices() -> Co2Prices:
+    return Co2Prices({(Trading(one.trading), one.year): one.euros for one in Co2Price.objects.all()})
+
+
+def base_rates() -> BaseRates:
+    return BaseRates(dict(BaseRate.objects.values_list("start_date", "percent")))
 
 
 def history_of(record: Model) -> QuerySet[AuditEntry]:

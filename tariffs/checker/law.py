@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from decimal import Decimal
 
+from core.legal import STATUTORY_CO2_RANGES
 from core.messages import Message
 from core.money import shortest
 from core.vat import VatClass
@@ -13,8 +14,7 @@ from tariffs.pricing.sheet import Component, Kind, Purpose, Sheet, Unit
 STRUCK_DOWN_REMINDER_FEE = Decimal("2.50")  # BGH VIII ZR 95/18
 MAX_CONTRIBUTION_PERCENT = 70  # AVBFernwärmeV § 9(1)
 CONSUMER_MARGIN, BUSINESS_MARGIN = 5, 9  # BGB § 288
-# BEHG § 10(2), in euros a tonne. For 2026 it is the top of the auctions' corridor.
-CO2_PRICES = {2021: 25, 2022: 30, 2023: 30, 2024: 45, 2025: 55, 2026: 65}
+CO2_PRICES = {year: highest for year, (_, highest) in STATUTORY_CO2_RANGES.items()}
 
 
 def law_findings(sheet: Sheet) -> Findings:

@@ -1,5 +1,19 @@
 from tariffs.models.indices import ChainingFactor, IndexSeries, IndexValue, MeanInput, Purchase
+from tariffs.models.network_years import Fuel, MixShare, MonthlyDegreeDays, NetworkYear
 from tariffs.models.networks import Network, Tariff
 from tariffs.models.sheets import SheetVersion
 
-__all__ = ["ChainingFactor", "IndexSeries", "IndexValue", "MeanInput", "Network", "Purchase", "SheetVersion", "Tariff"]
+__all__ = [
+    "ChainingFactor",
+    "Fuel",
+    "IndexSeries",
+    "IndexValue",
+    "MeanInput",
+    "MixShare",
+    "MonthlyDegreeDays",
+    "Network",
+    "NetworkYear",
+    "Purchase",
+    "SheetVersion",
+    "Tariff",
+]

@@ -15,6 +15,7 @@ from tests.support.people import new_user
 def utility(db):
     # A test that really commits empties every table when it ends, the rates from the migration too.
     import_module("core.migrations.0002_statutory_vat").add_rates(apps, None)
+    import_module("core.migrations.0004_statutory_figures").add_figures(apps, None)
     details = Utility(
         name="Nahwärme Beispieltal eG",
         street="Am Heizwerk 1",
