@@ -9,6 +9,8 @@ from functools import cache
 from typing import Any
 
 from django.apps import apps
+from django.contrib import admin
+from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.utils import formats, timezone
 from django.utils.text import capfirst
@@ -50,8 +52,11 @@ def describe(entry: AuditEntry) -> Described:
             continue
         field, (old, new) = fields.get(column), entry.changes[column]
         label = str(capfirst(field.verbose_name)) if field else str(column)
-        if isinstance(field, models.JSONField):
-            changes += _document_changes(label, old, new)
+        if isinstance(field, ArrayField) and isinstance(field.base_field, ExactField):
+            numbers = (json.loads(text or "[]", parse_float=Decimal) for text in (old, new))
+            changes.append(Change(label, *(" · ".join(map(number, side)) for side in numbers)))
+        elif isinstance(field, models.JSONField):
+            changes += _worded_changes(field.model, old, new) or _document_changes(label, old, new)
         else:
             changes.append(Change(label, _shown(field, old), _shown(field, new)))
     return Described(entry, str(capfirst(model._meta.verbose_name)) if model else entry.table, changes)
@@ -73,6 +78,12 @@ def _shown(field: models.Field | None, text: str | None) -> str:
     if choices := getattr(getattr(field, "base_field", None), "flatchoices", None):
         return ", ".join(str(dict(choices).get(item, item)) for item in json.loads(text))
     return str({str(key): label for key, label in field.flatchoices}.get(text, text))
+
+
+def _worded_changes(model: type[models.Model], old: str | None, new: str | None) -> list[Change]:
+    """A model's admin page can put its JSON document into words, with a method `document_changes`."""
+    page: Any = admin.site.get_model_admin(model) if admin.site.is_registered(model) else None
+    return list(page.document_changes(old, new)) if hasattr(page, "document_changes") else []
 
 
 def _document_changes(label: str, old: str | None, new: str | None) -> list[Change]:

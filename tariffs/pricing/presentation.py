@@ -10,7 +10,20 @@ from core.messages import Message
 from core.money import round_half_up
 from core.vat import STATUTORY_VAT, VatTable, gross_of, net_of
 from tariffs.pricing.figures import figure_name, option_value
-from tariffs.pricing.sheet import KW, KWH, Component, Condition, FactorRow, Kind, Option, Row, Sheet, Unit, YearlyPrices
+from tariffs.pricing.sheet import (
+    KW,
+    KWH,
+    Component,
+    Condition,
+    FactorRow,
+    Kind,
+    Option,
+    Purpose,
+    Row,
+    Sheet,
+    Unit,
+    YearlyPrices,
+)
 from tariffs.pricing.wording import price_unit
 
 KIND_TITLES = {
@@ -20,6 +33,19 @@ KIND_TITLES = {
     Kind.SUBSIDY: Message("Subsidies"),
     Kind.ESTIMATE: Message("Guide prices, not binding"),
     Kind.FEE: Message("Fees"),
+}
+PURPOSE_NAMES = {
+    Purpose.REMINDER: Message("Reminder fee"),
+    Purpose.RETURNED_DEBIT: Message("Returned direct debit"),
+    Purpose.COLLECTION: Message("Collection by an agent"),
+    Purpose.INTERRUPTION: Message("Interruption of supply"),
+    Purpose.RESTORATION: Message("Restoration of supply"),
+    Purpose.RESTORATION_AFTER_HOURS: Message("Restoration outside business hours"),
+    Purpose.FAILED_VISIT: Message("Failed visit"),
+    Purpose.PREPAYMENT_SYSTEM: Message("Prepayment system"),
+    Purpose.CAPACITY_CHANGE: Message("Change of capacity"),
+    Purpose.EXTRA_BILL: Message("Extra bill"),
+    Purpose.METER_TEST: Message("Meter test"),
 }
 MONTH_NAMES = {
     1: Message("January"),

@@ -4,8 +4,14 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
+from typing import Any
 
+from django.db.models import Exists, OuterRef, QuerySet, Subquery
+
+from core.messages import Message
 from core.models import State
+from core.periods import DAY
+from tariffs.checker import Finding, check_sheet
 from tariffs.models import SheetVersion
 from tariffs.pricing.sheet import Sheet
 
@@ -24,6 +30,37 @@ def version_on(tariff_id: int, day: date) -> SheetVersion | None:
     """The version that started last by that day, even if it has expired."""
     begun = [version for version in versions_in_force([tariff_id])[tariff_id] if version.valid_from <= day]
     return begun[-1] if begun else None
+
+
+def predecessor_of(version: SheetVersion) -> SheetVersion | None:
+    """The approved version whose place a draft would take on its first day."""
+    return version_on(version.tariff_id, version.valid_from)
+
+
+def findings_of(version: SheetVersion) -> list[Finding]:
+    previous = version_on(version.tariff_id, version.valid_from - DAY)
+    return check_sheet(version.sheet, previous=previous.sheet if previous else None)
+
+
+def with_successors(versions: QuerySet[SheetVersion]) -> QuerySet[SheetVersion]:
+    """Adds what `ending_of` needs."""
+    approved = SheetVersion.objects.filter(tariff=OuterRef("tariff"), state=State.APPROVED)
+    later = approved.filter(valid_from__gt=OuterRef("valid_from")).order_by("valid_from")
+    same_day = approved.filter(valid_from=OuterRef("valid_from"), decided_at__gt=OuterRef("decided_at"))
+    return versions.annotate(next_start=Subquery(later.values("valid_from")[:1]), is_superseded=Exists(same_day))
+
+
+def ending_of(version: Any) -> Message:
+    """When a version from `with_successors` really ends: at its printed expiry, or where the next one starts."""
+    if version.is_approved and version.is_superseded:
+        return Message("replaced by a correction")
+    sheet = version.sheet
+    end = min(filter(None, [sheet.valid_to, version.next_start and version.next_start - DAY]), default=None)
+    if sheet.heat_valid_to and sheet.heat_valid_to < (end or date.max):
+        if end:
+            return Message("heat prices until %(heat)s, the others until %(day)s", heat=sheet.heat_valid_to, day=end)
+        return Message("heat prices until %(heat)s, the others until further notice", heat=sheet.heat_valid_to)
+    return Message("until %(day)s", day=end) if end else Message("until further notice")
 
 
 @dataclass(frozen=True)

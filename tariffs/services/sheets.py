@@ -7,6 +7,7 @@ from core.services import approval
 from core.services.records import locked
 from tariffs.models import SheetVersion, Tariff
 from tariffs.pricing.sheet import Sheet
+from tariffs.queries.sheets import findings_of
 
 
 @service(Role.OPERATOR)
@@ -33,6 +34,9 @@ def submit_sheet(version: SheetVersion, *, by: User) -> SheetVersion:
     version = approval.open_draft(version)
     if not version.sheet.components:
         raise Refusal("The price sheet has no prices yet.")
+    for finding in findings_of(version):
+        if finding.is_error:
+            raise Refusal("A price sheet with an error cannot be submitted. %(cause)s", cause=finding.message)
     approval.mark_submitted(version, by=by)
     return version
 

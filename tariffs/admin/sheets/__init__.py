@@ -1,0 +1,3 @@
+from tariffs.admin.sheets import networks, versions
+
+__all__ = ["networks", "versions"]

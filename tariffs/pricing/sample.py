@@ -1,0 +1,69 @@
+"""What a sheet would cost a customer who does not exist."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from datetime import date
+from decimal import Decimal
+from itertools import islice, product
+
+from core.messages import Message
+from core.periods import DAY, Period, add_months
+from core.vat import VatTable
+from tariffs.pricing.heat import plain_supply, price_supply
+from tariffs.pricing.lines import Priced
+from tariffs.pricing.presentation import value_name
+from tariffs.pricing.shares import DegreeDays
+from tariffs.pricing.sheet import PEAK_KW, Sheet
+
+MAX_VARIANTS = 12
+
+
+@dataclass(frozen=True)
+class SampleCustomer:
+    name: Message
+    capacity_kw: Decimal
+    kwh: Decimal
+    options: Mapping[str, str] = field(default_factory=dict)
+
+
+# The cases by which waermepreise.info compares networks.
+STANDARD_CASES = (
+    SampleCustomer(Message("Single-family house"), Decimal(15), Decimal(27_000)),
+    SampleCustomer(Message("Block of flats"), Decimal(160), Decimal(288_000)),
+    SampleCustomer(Message("Trade and industry"), Decimal(600), Decimal(1_080_000)),
+)
+
+
+def year_from(start: date) -> Period:
+    # A year from 29 February ends on 28 February.
+    return Period(start, add_months(start.replace(day=1), 12) + (start.day - 2) * DAY)
+
+
+def sample_year(
+    sheet: Sheet, customer: SampleCustomer, *, start: date, vat: VatTable, degree_days: DegreeDays
+) -> Priced:
+    """Twelve months as if the sheet held throughout. The measured peak is the capacity unless it is given."""
+    lasting = replace(sheet, valid_from=start, valid_to=None, heat_valid_to=None)
+    known = {key: value for key, value in customer.options.items() if key in sheet.heat_figures}
+    supply = plain_supply(
+        [lasting],
+        period=year_from(start),
+        capacity_kw=customer.capacity_kw,
+        kwh=customer.kwh,
+        options={PEAK_KW: f"{customer.capacity_kw:f}", **known},
+    )
+    return price_supply(replace(supply, vat=vat, degree_days=degree_days), {"": [lasting]})
+
+
+def sample_customers(sheet: Sheet) -> Iterator[tuple[SampleCustomer, list[Message | str]]]:
+    """The standard cases, with their choices in words: the first in each variant, the others in one."""
+    options = [option for option in sheet.options if option.values and option.key in sheet.heat_figures]
+    variants = list(islice(product(*(option.values for option in options)), MAX_VARIANTS))
+    for case in STANDARD_CASES:
+        for values in variants if case is STANDARD_CASES[0] else variants[:1]:
+            chosen = list(zip(options, values, strict=True))
+            words: list[Message | str] = [
+                Message("%(name)s: %(cause)s", name=option.label, cause=value_name(option, value))
+                for option, value in chosen
+            ]
+            yield replace(case, options={option.key: value for option, value in chosen}), words
