@@ -1,3 +1,3 @@
-from portal.admin import accounts
+from portal.admin import accounts, changes
 
-__all__ = ["accounts"]
+__all__ = ["accounts", "changes"]

@@ -1,9 +1,11 @@
+from tariffs.models.changes import CarriedVersion, PriceChange, RevisionNotice
 from tariffs.models.indices import ChainingFactor, IndexSeries, IndexValue, MeanInput, Purchase
 from tariffs.models.network_years import Fuel, MixShare, MonthlyDegreeDays, NetworkYear
 from tariffs.models.networks import Network, Tariff
 from tariffs.models.sheets import SheetVersion
 
 __all__ = [
+    "CarriedVersion",
     "ChainingFactor",
     "Fuel",
     "IndexSeries",
@@ -13,7 +15,9 @@ __all__ = [
     "MonthlyDegreeDays",
     "Network",
     "NetworkYear",
+    "PriceChange",
     "Purchase",
+    "RevisionNotice",
     "SheetVersion",
     "Tariff",
 ]
