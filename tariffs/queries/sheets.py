@@ -2,18 +2,20 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
 
 from django.db.models import Exists, OuterRef, QuerySet, Subquery
 
+from core.i18n import say
 from core.messages import Message
 from core.models import State
 from core.periods import DAY
 from tariffs.checker import Finding, check_sheet
 from tariffs.models import SheetVersion
 from tariffs.pricing.sheet import Sheet
+from tariffs.queries.timeline import Stage, timelines
 
 
 def versions_in_force(tariff_ids: Iterable[int]) -> dict[int, list[SheetVersion]]:
@@ -76,13 +78,25 @@ class Catalogue:
 
 
 def catalogue_of(versions: Iterable[SheetVersion]) -> Catalogue:
-    catalogue = Catalogue(defaultdict(list), {})
-    for version in versions:
-        sheet = version.sheet
-        catalogue.tariffs[str(version.tariff_id)].append(sheet)
-        catalogue.version_ids[id(sheet)] = version.pk
-    return catalogue
+    """These approved versions, even if they have been replaced since."""
+    wanted = {version.pk: version.tariff_id for version in versions}
+    stages = (stage for own in timelines(set(wanted.values())).values() for stage in own)
+    return _catalogue(stage for stage in stages if stage.version.pk in wanted)
 
 
 def load_catalogue(tariff_ids: Iterable[int]) -> Catalogue:
-    return catalogue_of(version for versions in versions_in_force(tariff_ids).values() for version in versions)
+    """A version that must be announced first starts no earlier, and prices no heat while that is not recorded."""
+    return _catalogue(stage for own in timelines(tariff_ids).values() for stage in own if stage.effect.applies)
+
+
+def _catalogue(stages: Iterable[Stage]) -> Catalogue:
+    catalogue = Catalogue(defaultdict(list), {})
+    for stage in stages:
+        sheet = stage.effect.sheet
+        if stage.effect.is_held:
+            # The engine's refusal quotes the name, and so tells the real cause.
+            name = Message("%(name)s: announcement of the new prices not yet recorded", name=sheet.name)
+            sheet = replace(sheet, name=say(name))
+        catalogue.tariffs[str(stage.version.tariff_id)].append(sheet)
+        catalogue.version_ids[id(sheet)] = stage.version.pk
+    return catalogue
