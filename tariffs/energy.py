@@ -8,7 +8,7 @@ from functools import cached_property
 
 from core.legal import Trading
 from core.messages import Refusal
-from core.money import round_half_up
+from core.money import round_half_up, shortest
 
 
 class Source(StrEnum):
@@ -108,6 +108,12 @@ class FuelBalance:
         """For a kWh of heat delivered."""
         kg = {one: sum((fuel.kg for fuel in self.fuels if fuel.trading is one), Fraction(0)) for one in Trading}
         return {trading: value / Fraction(self.delivered_kwh) for trading, value in kg.items() if value}
+
+    @cached_property
+    def factor(self) -> Decimal:
+        """The kg of CO₂ that bear a price, for each kWh of fuel."""
+        kg = sum(self.priced_kg_per_kwh.values(), Fraction(0))
+        return shortest(kg / self.fuel_per_kwh if kg else 0)
 
     @property
     def kg(self) -> Fraction:

@@ -6,6 +6,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Self
 
+from billing.calculation.information import Information
 from billing.calculation.instalments import Plan
 from contracts.metering.consumption import MeterUse
 from core.money import ZERO, cents
@@ -60,6 +61,7 @@ class Statement(Priced):
     is_final: bool = False
     note: str = ""
     """A free text, or the reason for a cancellation or correction."""
+    information: Information | None = None
 
     @property
     def kwh(self) -> Decimal:

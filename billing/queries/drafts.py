@@ -17,6 +17,7 @@ from billing.drafts import Draft
 from billing.models import Bill, BillingSettings, Charge
 from billing.queries.account import Instalment, load_instalments
 from billing.queries.cases import load_cases, load_heat_lines
+from billing.queries.information import with_information
 from contracts.models import Contract, Rhythm
 from contracts.queries.metering import with_readings
 from core.messages import Message, Refusal
@@ -47,9 +48,23 @@ class Request:
     """A standing bill, to see what it would be if it were issued now."""
 
 
-def draft_bills(requests: Sequence[Request], *, may_estimate: bool, due_date: date) -> list[Outcome]:
-    """One outcome for each request. A contract that cannot be billed does not stop the others."""
-    return _Batch(requests, may_estimate, due_date).outcomes() if requests else []
+def draft_bills(
+    requests: Sequence[Request], *, may_estimate: bool, due_date: date, issue_date: date | None = None
+) -> list[Outcome]:
+    """One outcome for each request. A contract that cannot be billed does not stop the others.
+
+    Without `issue_date` the drafts lack the statutory information, and serve only to compare amounts.
+    """
+    if not requests:
+        return []
+    batch = _Batch(requests, may_estimate, due_date)
+    outcomes = batch.outcomes()
+    if issue_date:
+        drafts = [draft for outcome in outcomes for draft in outcome.drafts]
+        informed = iter(with_information(drafts, batch.cases, issue_date=issue_date))
+        for outcome in outcomes:
+            outcome.drafts = [next(informed) for _ in outcome.drafts]
+    return outcomes
 
 
 class _Batch:

@@ -26,7 +26,9 @@ def lock_for_billing(contract_ids: Iterable[int]) -> None:
 def draft_contract(contract: Contract, period: Period, *, may_estimate: bool, today: date) -> list[Draft]:
     """Changes nothing, so it also serves as a preview. Empty if the days have been billed."""
     request = Request(contracts_to_bill([contract.pk]).get(), period)
-    (outcome,) = draft_bills([request], may_estimate=may_estimate, due_date=payment_terms().due_date(today))
+    (outcome,) = draft_bills(
+        [request], may_estimate=may_estimate, due_date=payment_terms().due_date(today), issue_date=today
+    )
     if outcome.problem:
         raise Refusal("Contract %(number)s: %(cause)s", number=contract.number, cause=outcome.problem)
     return outcome.drafts

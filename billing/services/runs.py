@@ -12,6 +12,7 @@ from billing.calculation.storage import sha256_of
 from billing.models import BillingRun, RunItem
 from billing.queries.cases import contracts_to_bill
 from billing.queries.drafts import Outcome, Request, draft_bills
+from billing.services.averages import work_out_averages
 from billing.services.consumption import lock_for_billing
 from billing.services.issuing import issue_bills, payment_terms
 from contracts.metering.states import Origin
@@ -40,6 +41,7 @@ def start_run(run: BillingRun, *, today: date, by: User | None) -> BillingRun:
     if run.tariff and run.tariff.network_id != run.network_id:
         raise Refusal("The tariff “%(name)s” belongs to another network.", name=str(run.tariff))
     _list_contracts(save_valid(run))
+    work_out_averages(run.network, year=run.end_date.year - 1)
     return run
 
 
@@ -129,7 +131,9 @@ def _work(run: BillingRun, items: Sequence[RunItem], today: date) -> None:
     contracts = contracts_to_bill(ids).in_bulk()
     due_date = payment_terms().due_date(max(today, run.dispatch_date or today))
     requests = [Request(contracts[key], run.period) for key in ids]
-    outcomes = draft_bills(requests, may_estimate=run.may_estimate, due_date=due_date)
+    outcomes = draft_bills(
+        requests, may_estimate=run.may_estimate, due_date=due_date, issue_date=today if is_issuing else None
+    )
     for item, outcome in zip(items, outcomes, strict=True):
         fingerprint = _fingerprint(outcome)
         if is_issuing and outcome.drafts and fingerprint != item.fingerprint:
