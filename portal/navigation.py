@@ -19,6 +19,8 @@ class Entry:
 
 ENTRIES = [
     Entry(_("Overview"), "customer:home", (Role.CUSTOMER,)),
+    Entry(_("Bills"), "customer:bills", (Role.CUSTOMER,)),
+    Entry(_("Documents"), "customer:documents", (Role.CUSTOMER,)),
     Entry(_("Office"), "admin:index", STAFF),
     Entry(_("Change password"), "account_change_password", tuple(Role)),
 ]

@@ -3,6 +3,7 @@ from billing.models.bills import Bill, BilledPeriod, BillRecipient, NumberSeries
 from billing.models.charges import Charge
 from billing.models.information import AverageUse
 from billing.models.instalments import InstalmentPlan
+from billing.models.letters import Delivery, Letter, PrintFile
 from billing.models.runs import BillingRun, RunItem
 from billing.models.settings import BillingSettings
 
@@ -15,8 +16,11 @@ __all__ = [
     "BillingRun",
     "BillingSettings",
     "Charge",
+    "Delivery",
     "Entry",
     "InstalmentPlan",
+    "Letter",
     "NumberSeries",
+    "PrintFile",
     "RunItem",
 ]

@@ -15,6 +15,7 @@ from billing.calculation.storage import sha256_of, to_document
 from billing.drafts import Draft
 from billing.models import Bill, BilledPeriod, BillingRun, BillRecipient, Charge, Entry, InstalmentPlan
 from billing.services.ledger import record_shares, settle_accounts
+from billing.services.letters import queue_bills
 from contracts.models import Customer
 from core.models import User
 from core.pdf import current_sender
@@ -71,6 +72,7 @@ def store_bills(
     issued = list(zip(drafts, bills, strict=True))
     _claim_days(issued)
     _book(issued)
+    queue_bills(issued)
     InstalmentPlan.objects.bulk_create(
         InstalmentPlan.of(draft.statement.plan, contract=draft.contract, bill=bill, made_by=by)
         for draft, bill in issued

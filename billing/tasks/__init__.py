@@ -1,3 +1,3 @@
-from billing.tasks import bills, runs
+from billing.tasks import bills, letters, runs
 
-__all__ = ["bills", "runs"]
+__all__ = ["bills", "letters", "runs"]

@@ -14,6 +14,7 @@ def _daily(task: str, *, hour: int) -> dict[str, object]:
 CELERY_BEAT_SCHEDULE = {
     "send mails": _each_minute("core.tasks.send_mails"),
     "resume billing runs": _each_minute("billing.tasks.runs.resume_runs"),
+    "render letters": _each_minute("billing.tasks.letters.render_letters"),
     "recheck bills": _each_minute("billing.tasks.bills.recheck_bills"),
     "book instalments": _daily("billing.tasks.bills.book_instalments", hour=5),
     "fetch index values": _daily("tariffs.tasks.indices.fetch_index_values", hour=9),

@@ -1,0 +1,1 @@
+"""A bill in rows and sentences, for its page, its PDF and the admin alike."""

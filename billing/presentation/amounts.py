@@ -1,0 +1,107 @@
+"""The lines, their VAT, and what was paid in advance (UStG § 14(4) and (5))."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+
+from billing.calculation.statement import Advance
+from billing.presentation.paper import Kind, Paper
+from billing.presentation.tables import Row, Section, Text, days, euros, measure
+from core.messages import Message
+from core.money import ZERO
+from core.vat import VatSum
+from tariffs.pricing import wording
+from tariffs.pricing.lines import Line
+
+MONEY_COLUMNS = (Message("Net"), Message("VAT"), Message("Gross"))
+
+
+def money_cells(net: Decimal, vat: Decimal) -> tuple[Message, ...]:
+    return euros(net), euros(vat), euros(net + vat)
+
+
+def lines(paper: Paper) -> Section:
+    statement, is_mirror = paper.statement, paper.kind is Kind.CANCELLATION
+    total = Row(label=Message("Net total"), cells=("", euros(statement.net)), is_total=True)
+    return Section(
+        key="lines",
+        title=Message("Cancelled items") if is_mirror else Message("Your costs in detail"),
+        heading=Message("Item"),
+        columns=(Message("VAT"), Message("Net")),
+        rows=(*(_line(line, paper) for line in statement.lines), total),
+        notes=(Message("Each item mirrors the cancelled bill, which shows how it came about."),) if is_mirror else (),
+    )
+
+
+def _line(line: Line, paper: Paper) -> Row:
+    own_days = (days(line.period),) if line.period and line.period != paper.period else ()
+    return Row(
+        label=wording.title(line),
+        details=(*own_days, wording.arithmetic(line)),
+        cells=(measure(line.vat_percent, "%") if line.vat_percent else Message("no VAT"), euros(line.net)),
+        derivation=() if paper.kind is Kind.CANCELLATION else tuple(wording.derivation(line)),
+    )
+
+
+def settlement(paper: Paper) -> Section:
+    statement = paper.statement
+    rows = [_rate(part) for part in statement.vat_sums]
+    if statement.advances:
+        rows.append(Row(label=Message("Bill total"), cells=money_cells(statement.net, statement.vat), is_total=True))
+        rows += _advances(statement.advances)
+    paid = statement.advance_sums
+    rest = money_cells(statement.net - sum(one.net for one in paid), statement.vat - sum(one.vat for one in paid))
+    return Section(
+        key="settlement",
+        title=Message("VAT and total"),
+        columns=MONEY_COLUMNS,
+        rows=(*rows, Row(label=_result(paper), cells=rest, is_total=True)),
+        notes=tuple(_notes(paper)),
+    )
+
+
+def _rate(part: VatSum) -> Row:
+    label = Message("Items at %(percent)s %% VAT", percent=part.percent)
+    agreed = Message("Of this, %(amount)s was agreed gross and is paid exactly.", amount=euros(part.agreed_gross))
+    return Row(
+        label=label if part.percent else Message("Items without VAT"),
+        cells=money_cells(part.net, part.vat),
+        details=(agreed,) if part.agreed_gross and part.percent else (),
+    )
+
+
+def _advances(advances: Sequence[Advance]) -> Iterator[Row]:
+    """Equal instalments share a row."""
+    groups = defaultdict(list)
+    for one in advances:
+        groups[one.reference, one.percent, one.net, one.vat].append(one)
+    for (reference, percent, _, _), group in groups.items():
+        first, dates = group[0], [one.day for one in group]
+        each = Message("%(amount)s at %(percent)s %% VAT", amount=euros(abs(first.gross)), percent=percent)
+        details: Text = Message("Due on %(days)s", days=dates)
+        if reference:
+            label = Message("Paid on advance bill %(number)s: %(each)s", number=reference, each=each)
+            details = Message("%(name)s", name=dates)
+        elif len(group) == 1:
+            label = Message("Instalment paid: %(each)s", each=each)
+        else:
+            label = Message("Instalments paid: %(count)s × %(each)s", count=len(group), each=each)
+        net, vat = sum((one.net for one in group), ZERO), sum((one.vat for one in group), ZERO)
+        yield Row(label=label, details=(details,), cells=money_cells(-net, -vat))
+
+
+def _result(paper: Paper) -> Message:
+    if paper.kind is Kind.CANCELLATION:
+        return Message("Amount of the cancellation")
+    return Message("Your credit") if paper.statement.amount_due < 0 else Message("To pay")
+
+
+def _notes(paper: Paper) -> Iterator[Message]:
+    statement = paper.statement
+    if statement.replaced:
+        yield Message(
+            "Instalments of %(amount)s were still unpaid. This bill takes their place: please do not pay them as well.",
+            amount=euros(statement.replaced),
+        )
+    if any(not part.percent for part in statement.vat_sums):
+        yield Message("Items without VAT, such as damages, are not payment for a supply and so are not taxable.")

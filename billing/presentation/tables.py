@@ -1,0 +1,48 @@
+from dataclasses import dataclass
+from decimal import Decimal
+
+from core.messages import Message
+from core.money import cents
+from core.periods import Period
+
+Text = Message | str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Row:
+    label: Text
+    cells: tuple[Text, ...]
+    details: tuple[Text, ...] = ()
+    """Always shown, under the label."""
+    derivation: tuple[Message, ...] = ()
+    is_total: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Section:
+    key: str
+    title: Message
+    heading: Text = ""
+    """Of the labels."""
+    columns: tuple[Message, ...] = ()
+    rows: tuple[Row, ...] = ()
+    notes: tuple[Text, ...] = ()
+
+    @property
+    def labelled_rows(self) -> list[tuple[Row, list[tuple[Message, Text]]]]:
+        """Each cell with its column, for screens too narrow for a table."""
+        return [(row, list(zip(self.columns, row.cells, strict=True))) for row in self.rows]
+
+
+def euros(amount: Decimal) -> Message:
+    return Message("%(amount)s €", amount=cents(amount))
+
+
+def measure(quantity: Decimal, unit: str) -> Message:
+    return Message("%(quantity)s %(unit)s", quantity=quantity, unit=unit)
+
+
+def days(period: Period) -> Message:
+    if period.days == 1:
+        return Message("%(name)s", name=period.start)
+    return Message("%(start)s to %(end)s", start=period.start, end=period.end)
