@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 from datetime import date
 
 from core.messages import Message
-from core.vat import VatClass
 from tariffs.pricing.clause import Clause
 from tariffs.pricing.clause_presentation import ROLE_NAMES, clause_terms, symbol_terms
 from tariffs.pricing.presentation import (
     KIND_TITLES,
     PURPOSE_NAMES,
+    VAT_CLASS_NAMES,
     component_terms,
     option_terms,
     row_conditions,
@@ -21,12 +21,6 @@ from tariffs.pricing.sheet import Component, Row, Sheet
 
 Fact = Message | str
 _Subjects = dict[tuple[str, ...], tuple[Fact, list[Fact]]]
-
-_VAT_CLASSES = {
-    VatClass.HEAT: Message("Heat supply"),
-    VatClass.STANDARD: Message("Standard rate"),
-    VatClass.NONE: Message("No VAT"),
-}
 
 
 @dataclass(frozen=True)
@@ -91,7 +85,7 @@ def _component_facts(sheet: Sheet, component: Component) -> Iterator[Fact]:
     yield Message("Listed under: %(name)s.", name=KIND_TITLES[component.kind])
     if component.purpose:
         yield Message("Occasion: %(name)s.", name=PURPOSE_NAMES[component.purpose])
-    yield Message("VAT class: %(name)s.", name=_VAT_CLASSES[component.vat])
+    yield Message("VAT class: %(name)s.", name=VAT_CLASS_NAMES[component.vat])
     yield from component_terms(sheet, component)
     if component.note:
         yield component.note

@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from core.messages import Message
 from core.money import round_half_up
-from core.vat import STATUTORY_VAT, VatTable, gross_of, net_of
+from core.vat import STATUTORY_VAT, VatClass, VatTable, gross_of, net_of
 from tariffs.pricing.figures import figure_name, option_value
 from tariffs.pricing.sheet import (
     KW,
@@ -46,6 +46,12 @@ PURPOSE_NAMES = {
     Purpose.CAPACITY_CHANGE: Message("Change of capacity"),
     Purpose.EXTRA_BILL: Message("Extra bill"),
     Purpose.METER_TEST: Message("Meter test"),
+}
+VAT_CLASS_NAMES = {
+    VatClass.HEAT: Message("Heat supply"),
+    VatClass.STANDARD: Message("Standard rate"),
+    VatClass.REDUCED: Message("Reduced rate"),
+    VatClass.NONE: Message("No VAT"),
 }
 MONTH_NAMES = {
     1: Message("January"),

@@ -1,9 +1,10 @@
 from dataclasses import fields, replace
 from decimal import Decimal
+from enum import EnumType
 
 import pytest
 
-from tariffs.admin.sheets.forms.clauses import ClauseForm
+from tariffs.admin.sheets.forms.clauses import ClauseForm, RoundingRow
 from tariffs.admin.sheets.forms.components import ComponentForm, PriceRow
 from tariffs.admin.sheets.forms.header import HeaderForm
 from tariffs.admin.sheets.forms.options import OptionForm
@@ -51,6 +52,15 @@ def test_saving_every_form_unchanged_leaves_the_document_equal(clerk, draft, she
 )
 def test_every_field_of_a_sheet_is_in_a_form(part, form, entered_otherwise):
     assert {field.name for field in fields(part)} - set(form.base_fields) == entered_otherwise
+
+
+@pytest.mark.parametrize("form", [HeaderForm, OptionForm, ComponentForm, ClauseForm, RoundingRow, SymbolForm])
+def test_every_value_that_a_field_can_have_is_offered(form):
+    lists = [field for field in form.base_fields.values() if isinstance(getattr(field, "coerce", None), EnumType)]
+
+    assert lists
+    for field in lists:
+        assert {value for value, _label in field.choices if value} == set(field.coerce), field.label
 
 
 def test_a_price_is_typed_in_german_and_nothing_else_changes(clerk, draft):

@@ -25,7 +25,7 @@ from tariffs.admin.sheets.forms.base import (
 )
 from tariffs.admin.sheets.forms.tables import RowForm
 from tariffs.pricing.editing import put
-from tariffs.pricing.presentation import PURPOSE_NAMES, value_name
+from tariffs.pricing.presentation import PURPOSE_NAMES, VAT_CLASS_NAMES, value_name
 from tariffs.pricing.sheet import KW, KWH, Component, Condition, FactorRow, Kind, Per, Purpose, Row, Sheet, Unit
 
 PRESETS: dict[str, dict[str, Any]] = {
@@ -107,10 +107,7 @@ class ComponentForm(PartForm):
     per = enum_field(
         {Per.YEAR: _("per year"), Per.MONTH: _("per month")}, required=False, label=_("Charged per month or year")
     )
-    vat = enum_field(
-        {VatClass.HEAT: _("Heat supply"), VatClass.STANDARD: _("Standard rate"), VatClass.NONE: _("No VAT")},
-        label=_("VAT class"),
-    )
+    vat = enum_field(VAT_CLASS_NAMES, label=_("VAT class"))
     pricing = forms.ChoiceField(
         label=_("Form of the price"),
         widget=forms.RadioSelect,
