@@ -1,3 +1,3 @@
-from contracts.admin import customers, meters
+from contracts.admin import agreements, contracts, customers, meters, supply_points
 
-__all__ = ["customers", "meters"]
+__all__ = ["agreements", "contracts", "customers", "meters", "supply_points"]

@@ -26,7 +26,11 @@ class AgreedPrice(Approvable):
     """The component's key, or empty for a discount on every heat price."""
     value = ExactField(_("agreed price or discount"), null=True, blank=True)
     base_values = models.JSONField(_("base index values"), default=dict, blank=True)
-    """By symbol, as text."""
+    """By base symbol, as text."""
+    base_years = models.JSONField(_("base years"), default=dict, editable=False)
+    """By base symbol, where the sheet knew them when this was agreed."""
+    base_date = models.DateField(_("base price as of"), null=True, blank=True)
+    """Price changes after this day move an own base price."""
     valid_from = models.DateField(_("valid from"))
     valid_to = models.DateField(_("valid to"), null=True, blank=True)
     reason = models.TextField(_("reason"))

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from decimal import Decimal
 
 from contracts.models import AgreedPrice, ContractTerms
 from core.models import State
@@ -45,4 +46,7 @@ def agreements_of(prices: Sequence[AgreedPrice]) -> Iterator[Agreement]:
                 value=price.value,
                 basis=price.basis,
                 reference_price=price.reference_price,
+                base_values={symbol: Decimal(text) for symbol, text in price.base_values.items()},
+                base_years=price.base_years,
+                signed_on=price.base_date,
             )

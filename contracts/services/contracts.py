@@ -1,4 +1,4 @@
-"""Starting a contract, and changing it or its terms."""
+"""Starting, correcting and ending a contract, and its terms."""
 
 from collections.abc import Mapping
 from datetime import date
@@ -10,7 +10,7 @@ from contracts.services.supply_points import note_change
 from core.messages import Refusal
 from core.models import User
 from core.roles import Role, service
-from core.services.records import locked, save_valid
+from core.services.records import delete_unused, locked, save_valid
 from tariffs.models import Tariff
 from tariffs.pricing.figures import clean_options
 from tariffs.queries.sheets import load_catalogue
@@ -40,9 +40,32 @@ def save_contract(contract: Contract, *, by: User | None) -> Contract:
         raise Refusal("A contract keeps its customer and its supply point. End it and start a new one.")
     contract.number = contract.number or stored.number
     save_valid(contract)
-    if not contract.terms.filter(valid_from__lte=contract.start_date).exists():
-        contract.terms.filter(pk__in=contract.terms.values("pk")[:1]).update(valid_from=contract.start_date)
+    if first := contract.terms.filter(valid_from__lte=contract.start_date).last() or contract.terms.first():
+        contract.terms.filter(pk=first.pk).update(valid_from=contract.start_date)
     return contract
+
+
+@service(Role.OPERATOR)
+def end_contract(contract: Contract, *, last_day: date, by: User | None) -> Contract:
+    """Terms and agreed prices from later days stay, in case the end is taken back."""
+    note_change(contract.supply_point_id)
+    contract = locked(contract)
+    if last_day < contract.start_date:
+        raise Refusal("The contract starts on %(day)s and cannot end before that.", day=contract.start_date)
+    contract.end_date = last_day
+    return save_valid(contract)
+
+
+@service(Role.OPERATOR)
+def delete_contract(contract: Contract, *, by: User | None) -> None:
+    """For one that was entered by mistake. A bill or an agreed price keeps it."""
+    note_change(contract.supply_point_id)
+    delete_unused(contract)
+
+
+def check_day_of(contract: Contract, day: date) -> None:
+    if not contract.start_date <= day <= (contract.end_date or day):
+        raise Refusal("%(day)s is not a day of this contract.", day=day)
 
 
 @service(Role.OPERATOR)
@@ -58,8 +81,7 @@ def set_terms(
     """Terms from the same day are replaced."""
     note_change(contract.supply_point_id)
     contract = locked(contract)
-    if not contract.start_date <= valid_from <= (contract.end_date or valid_from):
-        raise Refusal("%(day)s is not a day of this contract.", day=valid_from)
+    check_day_of(contract, valid_from)
     if tariff.network_id != contract.supply_point.network_id:
         raise Refusal("The tariff “%(name)s” belongs to another network than the supply point.", name=str(tariff))
     if not tariff.is_open and not contract.terms.filter(tariff=tariff).exists():
@@ -68,3 +90,13 @@ def set_terms(
     terms.valid_from, terms.tariff, terms.capacity_kw = valid_from, tariff, capacity_kw
     terms.options = clean_options(load_catalogue([tariff.pk]).tariffs[str(tariff.pk)], options or {})
     return save_valid(terms)
+
+
+@service(Role.OPERATOR)
+def remove_terms(terms: ContractTerms, *, by: User | None) -> None:
+    """The terms before them then go on."""
+    note_change(terms.contract.supply_point_id)
+    contract, terms = locked(terms.contract), locked(terms)
+    if not contract.terms.filter(valid_from__lte=contract.start_date).exclude(pk=terms.pk).exists():
+        raise Refusal("A contract needs a tariff and a capacity from its first day. Correct these terms instead.")
+    terms.delete()

@@ -6,7 +6,7 @@ from contracts.models import SupplyPoint
 from core.messages import Refusal
 from core.models import User
 from core.roles import Role, service
-from core.services.records import locked, save_valid
+from core.services.records import delete_unused, locked, save_valid
 
 
 def lock_supply_points(ids: Iterable[int | None]) -> None:
@@ -24,8 +24,14 @@ def note_change(*ids: int | None) -> None:
 @service(Role.OPERATOR)
 def save_supply_point(point: SupplyPoint, *, by: User | None) -> SupplyPoint:
     if point.pk:
+        note_change(point.pk)
         stored = locked(point)
         point.revision = stored.revision
         if stored.network_id != point.network_id and stored.contracts.exists():
             raise Refusal("A supply point that has contracts cannot move to another network.")
     return save_valid(point)
+
+
+@service(Role.OPERATOR)
+def delete_supply_point(point: SupplyPoint, *, by: User | None) -> None:
+    delete_unused(point)

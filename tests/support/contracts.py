@@ -1,11 +1,15 @@
 from decimal import Decimal
 from itertools import count
 
-from contracts.models import Contract, Customer, Meter, Reading, SupplyPoint
+from contracts.models import AgreedPrice, Contract, Customer, Meter, Reading, SupplyPoint
+from contracts.services.agreements import approve_agreement, draft_agreement, submit_agreement
 from contracts.services.contracts import start_contract
 from contracts.services.customers import save_customer
 from contracts.services.meters import save_meter
 from contracts.services.supply_points import save_supply_point
+from core.roles import Role
+from core.services.approval import Decision
+from tests.support.tariffs import staff
 
 _meter_numbers = count(70_000_001)
 
@@ -42,3 +46,16 @@ def meter_of(contract):
 def read(contract, day, value, **fields):
     """An accepted reading, without the plausibility check."""
     return Reading.objects.create(meter=meter_of(contract), date=day, value=Decimal(value), **fields)
+
+
+def drafted(contract, kind, component, value, start, **fields):
+    value = None if value is None else Decimal(value)
+    price = AgreedPrice(
+        contract=contract, kind=kind, component=component, value=value, valid_from=start, reason="Altvertrag", **fields
+    )
+    return draft_agreement(price, by=staff(Role.OPERATOR))
+
+
+def agreed(contract, kind, component, value, start, **fields):
+    price = submit_agreement(drafted(contract, kind, component, value, start, **fields), by=staff(Role.OPERATOR))
+    return approve_agreement(price, decision=Decision(revision=price.revision), by=staff(Role.MANAGEMENT))
