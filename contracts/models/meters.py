@@ -13,7 +13,9 @@ from django.db.models.functions import Coalesce, Concat, Now, Upper
 from django.utils.translation import gettext_lazy as _
 
 from contracts.metering.meters import MeterUnit
+from contracts.metering.plausibility import BACKWARDS
 from contracts.models.contracts import SupplyPoint
+from core.messages import Message, from_json
 from core.models.fields import ExactField
 from core.search import search_column
 from core.templatetags.vorlauf import day
@@ -164,6 +166,14 @@ class Reading(models.Model):
 
     def __str__(self) -> str:
         return f"{self.meter}, {day(self.date)}"
+
+    @property
+    def doubted_because(self) -> Message | None:
+        return from_json(self.doubt) if self.doubt else None
+
+    @property
+    def runs_backwards(self) -> bool:
+        return self.cause in BACKWARDS
 
 
 class ColumnMapping(models.Model):

@@ -28,6 +28,7 @@ __all__ = [
     "recheck",
     "reject_reading",
     "reject_readings",
+    "type_readings",
 ]
 
 # An accepted reading is below the one before it only where a rollover has been confirmed.
@@ -79,6 +80,19 @@ def add_reading(
     if outcome.reading_id is None:
         raise Refusal("%(name)s", name=outcome.message)
     return Reading.objects.get(pk=outcome.reading_id)
+
+
+@service(Role.OPERATOR)
+def type_readings(entries: Iterable[Entry], *, today: date | None = None, by: User | None) -> list[Outcome]:
+    """Like `add_readings`, but typing a day again replaces a slip that is still waiting as doubtful."""
+    outcomes = add_readings(entries, source=Reading.Source.TYPED, today=today, by=by)
+    typed = {(one.entry.meter_id, one.entry.day): one.reading_id for one in outcomes if one.reading_id}
+    waiting = Reading.objects.filter(
+        meter__in={meter for meter, _ in typed}, state=Reading.State.DOUBTFUL, source=Reading.Source.TYPED
+    )
+    others = waiting.exclude(pk__in=typed.values())
+    _reject([reading.pk for reading in others if (reading.meter_id, reading.date) in typed])
+    return outcomes
 
 
 @service(Role.OPERATOR)

@@ -261,7 +261,7 @@ def test_a_meter_with_readings_stays_in_its_place():
 def test_a_number_is_in_use_once_at_a_time_for_each_register():
     meter, elsewhere = fitted(number="00471 1"), supplied_point()
 
-    with pytest.raises(Refusal, match=r"Another meter with this number|anderer Zähler"):
+    with pytest.raises(Refusal, match="anderer Zähler"):
         new_meter(elsewhere, END, number="4711")
     new_meter(meter.supply_point, START, number="4711", register="water", unit="m³")
     remove_meter(meter, day=END, last_value=Decimal(9_000), by=None)
