@@ -8,6 +8,7 @@ from core.money import shortest
 from core.parsing import DecimalMark
 from core.tables import MAX_FILE_BYTES, AmbiguousNumber
 from portal.cli.io import print_json, print_text, read_file
+from portal.cli.readings import add_reading_options, show_readings
 from tariffs.indices import FoundSeries, IndexFile, IndexValue, read_index_file
 
 _MARKS: dict[str, DecimalMark] = {"comma": ",", "point": ".", ",": ",", ".": "."}
@@ -15,17 +16,18 @@ _MARKS: dict[str, DecimalMark] = {"comma": ",", "point": ".", ",": ",", ".": "."
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("kind", choices=_KINDS, help="what the file holds")
-    parser.add_argument("file", metavar="FILE", help="CSV, xlsx or zip")
+    parser.add_argument("file", metavar="FILE", help="CSV, xlsx or zip; for readings also JSON or XML")
     parser.add_argument("--json", action="store_true", help="print JSON")
     parser.add_argument(
         "--decimal-mark", choices=_MARKS, metavar="comma|point", help="for a file whose numbers leave it open"
     )
+    add_reading_options(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
     data = read_file(arguments.file, limit=MAX_FILE_BYTES)
     try:
-        _KINDS[arguments.kind](data, decimal_mark=_MARKS.get(arguments.decimal_mark), as_json=arguments.json)
+        _KINDS[arguments.kind](data, decimal_mark=_MARKS.get(arguments.decimal_mark), arguments=arguments)
     except AmbiguousNumber as open_question:
         raise Refusal(
             "%(problem)s Add --decimal-mark comma or --decimal-mark point.", problem=open_question.message
@@ -33,9 +35,9 @@ def run(arguments: argparse.Namespace) -> int:
     return 0
 
 
-def _show_indices(data: bytes, *, decimal_mark: DecimalMark | None, as_json: bool) -> None:
+def _show_indices(data: bytes, *, decimal_mark: DecimalMark | None, arguments: argparse.Namespace) -> None:
     file = read_index_file(data, decimal_mark=decimal_mark)
-    if as_json:
+    if arguments.json:
         print_json(_indices_as_json(file))
     else:
         print_text("\n\n".join(map(_series_as_text, file.found)))
@@ -85,4 +87,4 @@ def _number(value: IndexValue) -> Decimal:
     return value.value if isinstance(value.value, Decimal) else shortest(value.value)
 
 
-_KINDS = {"indices": _show_indices}
+_KINDS = {"indices": _show_indices, "readings": show_readings}
