@@ -15,6 +15,7 @@ _environment = {
     **Addresses(sockets=TEST_SOCKETS).variables(),
     "SECRET_KEY": os.environ.get("VORLAUF_TEST_SECRET_KEY") or secrets.token_urlsafe(50),
     "EMAIL_URL": "memorymail://",
+    "GENESIS_URL": "unset://",
 }
 with mock.patch.dict(os.environ, _environment, clear=True):
     from portal.settings import *  # noqa: F403

@@ -6,6 +6,7 @@ no database never load Django. Every other word goes to Django's `manage.py`.
 
 import argparse
 import importlib
+import os
 import pkgutil
 import sys
 from collections.abc import Sequence
@@ -35,6 +36,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         return int(command.run(parser.parse_args(arguments[1:])))
     except Refusal as refusal:
         print(f"vorlauf: {refusal}", file=sys.stderr)
+        return 1
+    except BrokenPipeError:
+        # The reader has had enough, as `head` does. Python would complain again when it flushes at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
 
 

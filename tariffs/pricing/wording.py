@@ -3,11 +3,13 @@
 from core.messages import Message
 from core.vat import VatSum
 from tariffs.pricing.lines import Line
+from tariffs.pricing.own_base import OWN_BASE_STEPS
 from tariffs.pricing.shares import as_factor
 from tariffs.pricing.sheet import Per, Unit
 
 # Issued bills refer to these names: add new ones, but never remove one or change what it means.
 STEPS = {
+    **OWN_BASE_STEPS,
     "started": Message("Each started unit counts in full: %(given)s %(unit)s is charged as %(charged)s %(unit)s."),
     "minimum": Message("At least %(minimum)s %(unit)s is charged, instead of %(given)s %(unit)s."),
     "minimum_amount": Message("At least %(minimum)s € is charged, instead of %(amount)s €."),

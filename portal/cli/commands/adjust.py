@@ -7,7 +7,7 @@ from core.messages import Refusal
 from core.parsing import DecimalMark
 from core.tables import MAX_FILE_BYTES, AmbiguousNumber
 from portal.cli import sheets
-from portal.cli.io import print_json, read_file
+from portal.cli.io import print_json, print_text, read_file
 from tariffs.clauses import PriceChange, calculate_change, series_for, successor, wording
 from tariffs.indices import FoundSeries, read_index_file
 from tariffs.sheetfile import write_sheet
@@ -93,15 +93,15 @@ def _as_json(change: PriceChange) -> dict[str, object]:
 
 def _print(change: PriceChange) -> None:
     for clause in change.clauses:
-        print(f"{clause.label}: {clause.formula}")
+        print_text(f"{clause.label}: {clause.formula}")
         summary = [wording.outcome(clause), *map(wording.contribution, clause.indices), wording.fuel_share(clause)]
         for line in filter(None, [*wording.clause_working(clause), *summary]):
-            print(f"    {line}")
-        print()
+            print_text(f"    {line}")
+        print_text("")
         for price in change.prices_under(clause):
-            print(f"  {wording.price_title(price)}: {price.old:f} → {price.new:f} {wording.price_unit(price)}")
+            print_text(f"  {wording.price_title(price)}: {price.old:f} → {price.new:f} {wording.price_unit(price)}")
             for line in wording.price_working(price):
-                print(f"    {line}")
-        print()
+                print_text(f"    {line}")
+        print_text("")
     for warning in wording.warnings(change):
-        print(f"Warning: {warning}")
+        print_text(f"Warning: {warning}")

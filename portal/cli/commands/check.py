@@ -3,7 +3,7 @@
 import argparse
 
 from portal.cli import sheets
-from portal.cli.io import print_json
+from portal.cli.io import print_json, print_text
 from tariffs.checker import check_sheet
 
 
@@ -18,5 +18,5 @@ def run(options: argparse.Namespace) -> int:
         rows = [{"code": one.code, "severity": one.severity, "message": str(one.message)} for one in findings]
         print_json({"findings": rows})
     else:
-        print("\n".join(f"{one.severity:8}{one.code:16}{one.message}" for one in findings) or "Nothing was found.")
+        print_text("\n".join(f"{one.severity:8}{one.code:16}{one.message}" for one in findings) or "Nothing was found.")
     return int(any(one.is_error for one in findings))
