@@ -1,0 +1,3 @@
+from billing.admin import bills, runs, settings
+
+__all__ = ["bills", "runs", "settings"]

@@ -6,23 +6,24 @@ from decimal import Decimal
 from itertools import islice
 
 from django.db import transaction
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 
 from billing.calculation.storage import sha256_of
-from billing.models import BillingRun, RunItem
+from billing.models import BillingRun, BillingSettings, RunItem
 from billing.queries.cases import contracts_to_bill
 from billing.queries.drafts import Outcome, Request, draft_bills
+from billing.queries.runs import contracts_of, due_runs
 from billing.services.averages import work_out_averages
 from billing.services.consumption import lock_for_billing
 from billing.services.issuing import issue_bills, payment_terms
 from contracts.metering.states import Origin
-from contracts.models import Contract, ContractTerms
 from core.jobs import start_job
 from core.messages import Message, Refusal, to_json
 from core.models import User
 from core.money import ZERO
 from core.roles import Role, acting_as, service
 from core.services.records import locked, save_valid
+from tariffs.models import Network
 
 BATCH_SIZE = 500
 WORKERS = 2
@@ -78,6 +79,17 @@ def discard_run(run: BillingRun, *, by: User | None) -> BillingRun:
     return run
 
 
+def prepare_due_runs(*, today: date) -> list[BillingRun]:
+    """Each waits for an operator's release, unless the utility has chosen otherwise."""
+    settings, started = BillingSettings.current(), []
+    for network in Network.objects.all() if settings.prepares_runs else ():
+        with transaction.atomic():
+            for run in due_runs(locked(network), today=today, delay_days=settings.run_delay_days):
+                run.issues_itself = settings.issues_runs
+                started.append(start_run(run, today=today, by=None))
+    return started
+
+
 def start_workers(run: BillingRun) -> None:
     for _ in range(WORKERS):
         start_job(TASK, run.pk)
@@ -106,15 +118,7 @@ def _previewed(run: BillingRun) -> BillingRun:
 
 
 def _list_contracts(run: BillingRun) -> None:
-    contracts = Contract.objects.filter(supply_point__network=run.network_id, start_date__lte=run.end_date)
-    contracts = contracts.filter(Q(end_date=None) | Q(end_date__gte=run.start_date))
-    if run.rhythm:
-        contracts = contracts.filter(rhythm=run.rhythm)
-    if run.tariff_id:
-        last = ContractTerms.objects.filter(valid_from__lte=run.end_date).order_by("contract_id", "-valid_from")
-        on_tariff = ContractTerms.objects.filter(pk__in=last.distinct("contract_id").values("pk"), tariff=run.tariff_id)
-        contracts = contracts.filter(pk__in=on_tariff.values("contract_id"))
-    ids = iter(list(contracts.order_by("supply_point_id", "start_date").values_list("pk", flat=True)))
+    ids = iter(list(contracts_of(run).order_by("supply_point_id", "start_date").values_list("pk", flat=True)))
     while batch := list(islice(ids, 5 * BATCH_SIZE)):
         RunItem.objects.bulk_create(RunItem(run=run, contract_id=key) for key in batch)
     start_workers(run)

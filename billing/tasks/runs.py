@@ -2,12 +2,12 @@ from celery import shared_task
 from django.utils import timezone
 
 from billing.models import BillingRun
-from billing.services.runs import start_workers, work_on_batch
+from billing.services import runs
 
 
 @shared_task
 def work_on_run(run_id: int) -> None:
-    while work_on_batch(run_id, today=timezone.localdate()):
+    while runs.work_on_batch(run_id, today=timezone.localdate()):
         pass
 
 
@@ -15,4 +15,9 @@ def work_on_run(run_id: int) -> None:
 def resume_runs() -> None:
     """The sweep for runs whose message or worker was lost."""
     for run in BillingRun.objects.filter(state__in=[BillingRun.State.PREVIEWING, BillingRun.State.ISSUING]):
-        start_workers(run)
+        runs.start_workers(run)
+
+
+@shared_task
+def prepare_due_runs() -> None:
+    runs.prepare_due_runs(today=timezone.localdate())

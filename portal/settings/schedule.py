@@ -17,5 +17,6 @@ CELERY_BEAT_SCHEDULE = {
     "render letters": _each_minute("billing.tasks.letters.render_letters"),
     "recheck bills": _each_minute("billing.tasks.bills.recheck_bills"),
     "book instalments": _daily("billing.tasks.bills.book_instalments", hour=5),
+    "prepare due runs": _daily("billing.tasks.runs.prepare_due_runs", hour=6),
     "fetch index values": _daily("tariffs.tasks.indices.fetch_index_values", hour=9),
 }
