@@ -1,3 +1,4 @@
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from html import unescape
@@ -16,6 +17,7 @@ from contracts.services.requests import change_billing_mode
 from core.admin.base import admin_url
 from core.periods import add_months
 from core.roles import Role
+from tariffs.pricing.clause import UsedValue
 from tariffs.sheetfile import example
 from tests.support.contracts import agreed, drafted, meter_of, new_contract, new_customer
 from tests.support.people import client_of, new_user, signed_in_page
@@ -347,6 +349,29 @@ def test_a_price_is_drafted_edited_and_approved_beside_the_sheets(clerk, contrac
     price.refresh_from_db()
     assert (price.state, price.value, price.reason) == ("approved", 80, "Zusage")
     assert clerk.get(admin_url(price, "delete")).status_code == 403
+
+
+def test_a_contract_gets_a_base_price_and_base_values_of_its_own(clerk):
+    """80 × (0.6 × 120/100 + 0.4 × 110/125) = 85.76; the sheet asks 92.40, and 27 MWh make 179.28 € less."""
+    sheet = example("muster")
+    used = (UsedValue(symbol="G", value=Decimal(120), base_year=2021), UsedValue(symbol="W", value=Decimal(110)))
+    clauses = tuple(replace(one, last_values=used) if one.key == "energy" else one for one in sheet.clauses)
+    contract = new_contract(
+        tariff_with(replace(sheet, clauses=clauses)), date(2024, 3, 1), signed_date=date(2022, 5, 9)
+    )
+    step = f"{url('agreedprice_add')}?contract={contract.pk}&kind=own_base&valid_from=1.3.2024&component="
+    typed = {"revision": 0, "value": "80", "base_date": "9.5.2022", "base_0": "100", "base_1": "125", "reason": "Alt"}
+
+    assert 'name="valid_from"' in text_of(clerk.get(f"{step}co2"))
+    form = text_of(clerk.get(f"{step}energy"))
+    assert all(text in form for text in ("W₀: Wärmepreisindex", "Im Preisblatt: 98,4 · Basisjahr 2021", "09.05.2022"))
+    assert "über null" in text_of(clerk.post(f"{step}energy", typed | {"base_1": "0"}))
+    page = text_of(clerk.post(f"{step}energy", typed, follow=True))
+
+    price = AgreedPrice.objects.get()
+    assert (price.base_values, price.base_years) == ({"G₀": "100", "W₀": "125"}, {"G₀": 2021})
+    assert "85,76" in page
+    assert "−179,28" in page
 
 
 def test_a_clerk_opens_a_contract_and_management_approves_a_discount(live_server, new_page, tariff, operator, manager):
