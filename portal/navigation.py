@@ -15,14 +15,18 @@ class Entry:
     route: str
     roles: tuple[Role, ...] = ()
     """Without roles, the entry is for everyone."""
+    for_visitors: bool = False
+    """Only for those who are not signed in."""
 
 
 ENTRIES = [
     Entry(_("Overview"), "customer:home", (Role.CUSTOMER,)),
     Entry(_("Bills"), "customer:bills", (Role.CUSTOMER,)),
     Entry(_("Documents"), "customer:documents", (Role.CUSTOMER,)),
+    Entry(_("Prices"), "public:networks"),
     Entry(_("Office"), "admin:index", STAFF),
     Entry(_("Change password"), "account_change_password", tuple(Role)),
+    Entry(_("Sign in"), "account_login", for_visitors=True),
 ]
 
 
@@ -35,7 +39,8 @@ class Link:
 
 def links_for(user: Any, *, path: str) -> list[Link]:
     """The current entry is the one with the longest address that the path starts with."""
-    urls = {entry: reverse(entry.route) for entry in ENTRIES if not entry.roles or has_role(user, *entry.roles)}
+    entries = [entry for entry in ENTRIES if not (entry.for_visitors and user.is_authenticated)]
+    urls = {entry: reverse(entry.route) for entry in entries if not entry.roles or has_role(user, *entry.roles)}
     current = max((url for url in urls.values() if path.startswith(url)), key=len, default=None)
     return [Link(entry.label, url, url == current) for entry, url in urls.items()]
 

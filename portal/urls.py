@@ -9,6 +9,7 @@ urlpatterns = [
     path("", start, name="start"),
     path("", include("portal.signin.urls")),
     path("admin/", admin.site.urls),
+    path("preise/", include("portal.public.urls")),
     path("konto/", include("portal.customer.urls")),
     path("einrichten/<str:token>/", setup, name="setup"),
     path("sprache/", switch_language, name="set_language"),

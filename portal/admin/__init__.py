@@ -1,3 +1,3 @@
-from portal.admin import accounts, changes
+from portal.admin import accounts, changes, publication
 
-__all__ = ["accounts", "changes"]
+__all__ = ["accounts", "changes", "publication"]

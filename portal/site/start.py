@@ -10,4 +10,6 @@ from portal.navigation import home_of
 def start(request: HttpRequest) -> HttpResponse:
     if not User.objects.exists():
         return render(request, "setup/waiting.html")
+    if not request.user.is_authenticated:
+        return render(request, "public/start.html")
     return HttpResponseRedirect(home_of(request.user))

@@ -68,7 +68,7 @@ def test_deactivating_ends_the_session(administrator, operator):
 
     edit(operator, by=administrator, is_active=False)
 
-    assert session.get("/").url == "/anmelden/"
+    assert session.get("/passwort/").url.startswith("/anmelden/")
 
 
 @pytest.mark.parametrize("change", [{"roles": ["operator"]}, {"is_active": False}])

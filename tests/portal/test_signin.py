@@ -55,7 +55,7 @@ def test_the_admin_leads_to_the_one_sign_in_page_and_back(client, administrator)
     assert page == "/anmelden/?next=/admin/core/user/"
     assert sign_in(administrator.email, client=client, path=page).url == "/admin/core/user/"
     assert client.post("/admin/logout/").url == "/anmelden/"
-    assert client.get("/").url == "/anmelden/"
+    assert client.get("/passwort/").url.startswith("/anmelden/")
 
 
 def test_the_admins_own_form_signs_nobody_in(client, administrator):
@@ -170,7 +170,7 @@ def test_changing_the_password_needs_the_old_one_and_ends_other_sessions(role):
 
     assert "nicht Ihr bisheriges Passwort" in here.post("/passwort/", {"oldpassword": "wrong", **new}).text
     assert "Passwort ist gespeichert" in here.post("/passwort/", {"oldpassword": PASSWORD, **new}, follow=True).text
-    assert elsewhere.get("/").url == "/anmelden/"
+    assert elsewhere.get("/passwort/").url.startswith("/anmelden/")
     assert sign_in(user.email, NEW).status_code == 302
 
 
