@@ -152,6 +152,9 @@ class Reading(models.Model):
             models.Index(fields=["meter", "date"]),
             models.Index(name="doubtful_readings", fields=["meter"], condition=Q(state="doubtful")),
             models.Index(name="doubted_readings", fields=["cause", "meter"], condition=~Q(cause="")),
+            # Daily remote readings are nearly all of the table. These find the others without going through them.
+            models.Index(name="peak_readings", fields=["meter", "date"], condition=Q(peak_kw__isnull=False)),
+            models.Index(name="other_readings", fields=["id"], condition=~Q(state="accepted") | ~Q(source="remote")),
         ]
         constraints = [
             models.UniqueConstraint(

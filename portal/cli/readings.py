@@ -1,6 +1,7 @@
 """`vorlauf read readings`: what an import would understand, without the meters that only the database knows."""
 
 import argparse
+import sys
 from datetime import date
 from decimal import Decimal
 
@@ -25,12 +26,13 @@ def show_readings(data: bytes, *, decimal_mark: DecimalMark | None, arguments: a
     _refuse_unless_understood(file)
     day = parse_date(arguments.on) if arguments.on else None
     rows = [_described(found, day=day, unit=arguments.unit) for found in file.found]
-    passed_over = [str(note.message) for note in file.passed_over]
+    for note in file.passed_over:
+        print(f"Passed over: {note.message}", file=sys.stderr)
     if arguments.json:
         heat, water = [row for row in rows if "kwh" in row], [row for row in rows if "m3" in row]
-        print_json({"format": file.format, "readings": heat, "water": water, "passed_over": passed_over})
+        print_json({"format": file.format, "readings": heat, "water": water})
     else:
-        print_text("\n".join([*map(_as_line, rows), *passed_over]))
+        print_text("\n".join(map(_as_line, rows)))
 
 
 def _columns(text: str | None) -> Columns | None:
@@ -55,6 +57,8 @@ def _refuse_unless_understood(file: ReadingFile) -> None:
         named = [str(note.message) for note in file.problems[:MAX_NAMED]]
         more = [f"({len(file.problems) - MAX_NAMED} more.)"] if len(file.problems) > MAX_NAMED else []
         raise Refusal("%(name)s", name=" ".join([*named, *more]))
+    if not file.found and file.passed_over:
+        raise Refusal("The file holds no readings. %(problem)s", problem=file.passed_over[0].message)
     if not file.found:
         raise Refusal("The file holds no readings.")
 

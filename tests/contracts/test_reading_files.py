@@ -66,7 +66,10 @@ def record(unit, value, more=""):
         "meter_id,reading_date,reading_kwh\n4711.0,12/31/2025,18500\n",
         "meter;timestamp;energy [Wh]\n4711;2025-12-31T18:00:00+01:00;18500000\n4711;2025-12-30T23:30:00Z;1\n",
         workbook([["Notizen"]], [["Zähler", "Datum", "StandMWh"], [4711, datetime(2025, 12, 31), 18.5]]),  # noqa: DTZ001
+        "Zähler;Datum;Stand\n;;[MWh]\n4711;46022;18,5\n",
+        "Zähler;Datum;Stand\n4711;46022,75;18500\n4711;46022,25;1\n",
         telegram(),
+        f"Started config rtlwmbus listening on c1\n{telegram()}\n",
         f"[\n{telegram(heat_kwh=1, timestamp='2025-12-30T23:10:00Z')},\n{telegram()}\n]",
         json.dumps(json.loads(telegram(heat_kwh=None, total_energy_consumption_gj=66.6)), indent=2),
         zipped({"readings.jsonl": telegram()}),
@@ -142,6 +145,10 @@ def test_a_damaged_telegram_is_named_and_the_others_are_read():
 
     assert [text[:6] for text in problems("\n".join(lines))] == ["Line 1", "Line 3", "Line 4"]
     assert len(read("\n".join(lines)).found) == 1
+
+
+def test_a_stored_date_that_can_be_read_two_ways_is_named():
+    assert "day or the month" in problems(telegram(target_kwh=1, target_date="07/01/2025"))[0]
 
 
 def test_answers_that_follow_one_another_are_each_read():

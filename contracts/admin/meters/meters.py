@@ -69,7 +69,9 @@ class NetworkFilter(admin.SimpleListFilter):
 
     def queryset(self, request: HttpRequest, queryset: QuerySet[Meter]) -> QuerySet[Meter]:
         slug = self.value()
-        return queryset.filter(Q(supply_point__network__slug=slug) | Q(feeds__slug=slug)) if slug else queryset
+        if slug not in dict(self.lookup_choices):
+            return queryset
+        return queryset.filter(Q(supply_point__network__slug=slug) | Q(feeds__slug=slug))
 
 
 def place_of(meter: Meter) -> str:

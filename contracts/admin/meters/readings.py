@@ -29,6 +29,7 @@ from core.messages import Refusal
 from core.templatetags.vorlauf import day, number
 
 MAX_LISTED = 10_000
+FEW_METERS = 20
 _STATE_COLOURS = {"accepted": "success", "doubtful": "warning", "rejected": "danger"}
 
 
@@ -90,13 +91,15 @@ class ReadingAdmin(RecordAdmin):
         return self.has_change_permission(request)
 
     def get_ordering(self, request: HttpRequest) -> Any:
-        """The last entered first; but by date once the list is narrowed down to some meters."""
-        return ["-date", "-id"] if request.GET.get("meter") or request.GET.get("q", "").strip() else ["-id"]
+        """The last entered first; but by date where few enough meters are listed to sort all their readings."""
+        return ["-date", "-id"] if request.GET.get("meter") else ["-id"]
 
     def get_search_results(self, request: HttpRequest, queryset: Any, search_term: str) -> tuple[Any, bool]:
         if not search_term.strip():
             return queryset, False
-        return queryset.filter(meter__in=set(found_by(search_term).values_list("pk", flat=True))), False
+        meters = set(found_by(search_term).values_list("pk", flat=True))
+        found = queryset.filter(meter__in=meters)
+        return found.order_by("-date", "-id") if len(meters) <= FEW_METERS else found, False
 
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> Any:
         return super().changelist_view(request, {"work": self.pending_work(request), "max_listed": MAX_LISTED})

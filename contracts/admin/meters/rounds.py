@@ -30,8 +30,8 @@ from core.services.documents import PDF
 from tariffs.models import Network
 from tariffs.pricing.sheet import KWH
 
-ROWS_A_PAGE = 100
-METERS_A_FILE = 300
+ROWS_A_PAGE = 150
+"""Also of one PDF, which is rendered while the operator waits. Fifty full sheets of cards."""
 _PAPERS = {"cards": "Ablesekarten", "list": "Ableseliste"}
 _INPUTS = ("value", "day", "peak")
 
@@ -82,7 +82,6 @@ def type_round(page: RecordAdmin, request: HttpRequest) -> HttpResponse:
             "stored": len(stored),
             "faulty": len(errors),
             "doubtful": sum(reading.state == Reading.State.DOUBTFUL for reading in stored.values()),
-            "parts": Paginator(ids, METERS_A_FILE).page_range,
         }
     return page.page(request, "admin/contracts/meters/round.html", title=_("Type in readings"), context=context)
 
@@ -94,7 +93,7 @@ def print_round(page: RecordAdmin, request: HttpRequest, kind: str) -> HttpRespo
     if kind not in _PAPERS or not form.is_valid():
         raise Http404
     network, day = form.cleaned_data["network"], form.cleaned_data["day"]
-    part = Paginator(form.meter_ids(), METERS_A_FILE).get_page(request.GET.get("part"))
+    part = Paginator(form.meter_ids(), ROWS_A_PAGE).get_page(request.GET.get("page"))
     listed = [stop for stop in stops(list(part), day) if stop.customer or kind == "list"]
     try:
         if not listed:

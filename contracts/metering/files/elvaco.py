@@ -61,7 +61,7 @@ def read_elvaco(tables: Sequence[Table], *, mark: DecimalMark | None) -> Reading
 
 
 def _is_header(row: Row) -> bool:
-    return fold(row.cells[0]) == "serialnumber" and {"deviceidentification", "created"} <= set(map(fold, row.cells))
+    return {"deviceidentification", "created"} <= {fold(cell) for cell in row.cells if cell[:1].isalpha()}
 
 
 def _under_their_headers(tables: Sequence[Table]) -> Iterator[tuple[_Header, Row]]:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from datetime import date, datetime, time, timedelta, timezone
+from fractions import Fraction
 from zoneinfo import ZoneInfo
 
 from core.messages import Refusal
@@ -49,6 +50,9 @@ _DAYS = [
         r"(?P<month>[^\W\d]{3,9})\.? (?P<day>[0-9]{1,2}),? (?P<year>[0-9]{4})",
     )
 ]
+# A spreadsheet's day number, from 2013 to 2036. Lower ones could be a date without its points, such as 40125.
+_SERIAL = re.compile(r"(4(?:1[3-9]|[2-9][0-9])[0-9]{2})(?:[.,]([0-9]{1,15}))?")
+_SERIAL_ZERO = date(1899, 12, 30)
 _EITHER_WAY = re.compile(r"([0-9]{1,2})[/-]([0-9]{1,2})[/-]([0-9]{4}|(?<=/)[0-9]{2})(?![0-9])")
 
 
@@ -62,7 +66,10 @@ class MomentReader:
 
     def read(self, cell: str) -> Moment:
         """A time with a zone is taken to German time."""
-        text = cell[:_MAX_LENGTH]
+        text = " ".join(cell[:_MAX_LENGTH].split())
+        if serial := _SERIAL.fullmatch(text):
+            minutes = int(Fraction(f"0.{serial[2] or 0}") * 24 * 60)
+            return _SERIAL_ZERO + timedelta(int(serial[1])), time(*divmod(minutes, 60)) if serial[2] else None
         clock = _TIME.search(text)
         try:
             day = self._day(text[: clock.start()] if clock else text)
@@ -93,6 +100,8 @@ def moment_if_any(text: object) -> Moment | None:
     try:
         moment = MomentReader().read(text) if isinstance(text, str) else None
     except Refusal:
+        if _EITHER_WAY.match(str(text)):
+            raise
         return None
     return moment if moment and moment[0].year > 2000 else None
 

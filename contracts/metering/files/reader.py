@@ -17,7 +17,8 @@ from core.tables import read_tables, unzip
 from core.tables.archive import is_zip
 from core.tables.limits import check_file_size
 
-_JSON = re.compile(r"[\s\[]*\{")
+_JSON = re.compile(r'\A[\s\[]*\{|^\{"', re.MULTILINE)
+_SAMPLE_CHARACTERS = 5_000
 
 
 def read_reading_file(
@@ -30,7 +31,7 @@ def read_reading_file(
     """Refuses only a file that is unreadable as a whole. `remembered` is by a layout's fingerprint."""
     check_file_size(len(data))
     text = _text_of(data)
-    if _JSON.match(text):
+    if _JSON.search(text[:_SAMPLE_CHARACTERS]):
         file = read_wmbusmeters(text)
     elif text.lstrip().startswith("<"):
         file = read_libmbus(text)

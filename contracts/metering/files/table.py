@@ -77,10 +77,12 @@ def _remembering(layout: Layout, remembered: Mapping[str, Columns]) -> Layout:
 def _read_sheet(layout: Layout, *, mark: DecimalMark | None, into: ReadingFile) -> None:
     columns, header = layout.columns, layout.header
     rows = [row for row in layout.body if not (header and row.cells == header.cells)]
+    below_heading = unit_named(_cell(rows[0], columns.value)) if rows else None
+    rows = rows[1:] if below_heading else rows
     figures = (split_unit(_cell(row, column))[0] for row in rows for column in (columns.value, columns.peak))
     numbers = NumberReader(figures, mark=mark)
     moments = MomentReader(_cell(row, columns.date) for row in rows)
-    day, usual_unit = day_in(layout.heading(columns.value)), _usual_unit(layout)
+    day, usual_unit = day_in(layout.heading(columns.value)), below_heading or _usual_unit(layout)
     for row in rows:
         text, own_unit = split_unit(_cell(row, columns.value))
         if fold(row.cells[0]) in _TOTALS or (text in _NOT_READ and not _cell(row, columns.peak)):

@@ -36,12 +36,15 @@ _DAMAGED = Message("This is not complete JSON.")
 
 def read_wmbusmeters(text: str) -> ReadingFile:
     text = text.replace("\r\n", "\n").replace("\r", "\n")
-    is_in_lines = text.lstrip().startswith("{") and _ONE_A_LINE.search(text)
+    is_in_lines = not text.lstrip().startswith("[") and _ONE_A_LINE.search(text)
     check_table_size(rows=text.count("\n" if is_in_lines else "{"), cells=text.count(",") + text.count("{"))
     file = ReadingFile(format="wmbusmeters")
     for first, part in enumerate(text.split("\n"), 1) if is_in_lines else [(1, text)]:
         for line, telegram in _values(part, line=first):
             place = Message("Line %(number)s", number=line)
+            if is_in_lines and not re.search(r'[{}"]', part):
+                file.passed_over.append(Note(place, Message("There is no reading in this row.")))
+                continue
             if not isinstance(telegram, dict):
                 file.problems.append(Note(place, _DAMAGED))
                 continue
