@@ -2,12 +2,15 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 from enum import StrEnum
 
 from core.messages import Refusal
 from core.periods import Period
+
+NOTICE = timedelta(days=14)
+"""About this long before it applies, a figure is published."""
 
 
 class Trading(StrEnum):
@@ -33,6 +36,12 @@ class Co2Prices:
             )
         raise Refusal("The CO₂ price for %(year)s is missing. Add it under Settings.", year=year)
 
+    def missing(self, *, today: date) -> list[int]:
+        """The years since the first on record that have begun or are about to, and lack their national price."""
+        known = {year for trading, year in self.prices if trading is Trading.NATIONAL}
+        years = range(min([*known, today.year]), (today + NOTICE).year + 1)
+        return [year for year in years if year not in known]
+
 
 @dataclass(frozen=True)
 class BaseRates:
@@ -48,8 +57,17 @@ class BaseRates:
 
     def stretches(self, period: Period) -> list[tuple[Period, Decimal]]:
         """The period cut at each 1 January and 1 July, with the rate of each part."""
-        starts = [date(year, month, 1) for year in range(period.start.year, period.end.year + 1) for month in (1, 7)]
-        return [(part, self.percent(part.start)) for part in period.cut_at(starts)]
+        return [(part, self.percent(part.start)) for part in _half_years(period)]
+
+    def missing(self, *, today: date) -> list[date]:
+        """The half years since the first on record that have begun or are about to, and lack their rate."""
+        period = Period(min([*self.rates, half_year_start(today)]), today + NOTICE)
+        return [part.start for part in _half_years(period) if part.start not in self.rates]
+
+
+def _half_years(period: Period) -> list[Period]:
+    years = range(period.start.year, period.end.year + 1)
+    return period.cut_at(date(year, month, 1) for year in years for month in (1, 7))
 
 
 def half_year_start(day: date) -> date:

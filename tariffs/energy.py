@@ -7,7 +7,7 @@ from fractions import Fraction
 from functools import cached_property
 
 from core.legal import Trading
-from core.messages import Refusal
+from core.messages import Message, Refusal
 from core.money import round_half_up, shortest
 
 
@@ -46,6 +46,32 @@ class FuelUnit(StrEnum):
     LITRE = "litre"
     KG = "kg"
 
+
+SOURCE_NAMES = {
+    Source.NATURAL_GAS: Message("Natural gas"),
+    Source.HEATING_OIL: Message("Light heating oil"),
+    Source.LIQUID_GAS: Message("Liquid gas"),
+    Source.COAL: Message("Coal"),
+    Source.WOOD: Message("Wood"),
+    Source.BIOGAS: Message("Biogas or biomethane"),
+    Source.BIOMASS: Message("Other biomass"),
+    Source.WASTE: Message("Waste"),
+    Source.WASTE_HEAT: Message("Waste heat"),
+    Source.SOLAR: Message("Solar heat"),
+    Source.GEOTHERMAL: Message("Geothermal heat"),
+    Source.AMBIENT: Message("Ambient heat"),
+    Source.ELECTRICITY: Message("Electricity"),
+    Source.HYDROGEN: Message("Hydrogen"),
+    Source.OTHER: Message("Other energy source"),
+}
+TECHNOLOGY_NAMES = {
+    Technology.BOILER: Message("Boiler"),
+    Technology.COGENERATION: Message("Combined heat and power"),
+    Technology.HEAT_PUMP: Message("Heat pump"),
+    Technology.COLLECTOR: Message("Solar collectors"),
+    Technology.EXCHANGER: Message("Heat exchanger"),
+    Technology.OTHER: Message("Other technology"),
+}
 
 _KWH_PER_GJ = Fraction(2500, 9)
 

@@ -1,3 +1,3 @@
-from tariffs.admin import indices, sheets
+from tariffs.admin import degree_days, indices, network_years, sheets
 
-__all__ = ["indices", "sheets"]
+__all__ = ["degree_days", "indices", "network_years", "sheets"]

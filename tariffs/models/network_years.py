@@ -13,34 +13,20 @@ from core.legal import Trading
 from core.models.fields import ExactField
 from core.models.legal import TRADING_LABELS, year_field
 from core.triggers import audited
-from tariffs.energy import Burnt, FuelBalance, FuelUnit, Source, Technology, emission_factor, fuel_kwh
+from tariffs.energy import (
+    SOURCE_NAMES,
+    TECHNOLOGY_NAMES,
+    Burnt,
+    FuelBalance,
+    FuelUnit,
+    Source,
+    emission_factor,
+    fuel_kwh,
+)
 from tariffs.models.networks import Network
 
-SOURCE_LABELS = {
-    Source.NATURAL_GAS: _("Natural gas"),
-    Source.HEATING_OIL: _("Light heating oil"),
-    Source.LIQUID_GAS: _("Liquid gas"),
-    Source.COAL: _("Coal"),
-    Source.WOOD: _("Wood"),
-    Source.BIOGAS: _("Biogas or biomethane"),
-    Source.BIOMASS: _("Other biomass"),
-    Source.WASTE: _("Waste"),
-    Source.WASTE_HEAT: _("Waste heat"),
-    Source.SOLAR: _("Solar heat"),
-    Source.GEOTHERMAL: _("Geothermal heat"),
-    Source.AMBIENT: _("Ambient heat"),
-    Source.ELECTRICITY: _("Electricity"),
-    Source.HYDROGEN: _("Hydrogen"),
-    Source.OTHER: _("Other energy source"),
-}
-TECHNOLOGY_LABELS = {
-    Technology.BOILER: _("Boiler"),
-    Technology.COGENERATION: _("Combined heat and power"),
-    Technology.HEAT_PUMP: _("Heat pump"),
-    Technology.COLLECTOR: _("Solar collectors"),
-    Technology.EXCHANGER: _("Heat exchanger"),
-    Technology.OTHER: _("Other technology"),
-}
+SOURCE_LABELS = {key: _(name.template) for key, name in SOURCE_NAMES.items()}
+TECHNOLOGY_LABELS = {key: _(name.template) for key, name in TECHNOLOGY_NAMES.items()}
 _UNIT_LABELS = {
     FuelUnit.KWH: _("kWh, net calorific value"),
     FuelUnit.KWH_GROSS: _("kWh, gross calorific value"),
