@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from billing.calculation.statement import Advance
 from billing.presentation.paper import Kind, Paper
-from billing.presentation.tables import Row, Section, Text, days, euros, measure
+from billing.presentation.tables import Row, Section, days, euros, measure
 from core.messages import Message
 from core.money import ZERO
 from core.vat import VatSum
@@ -14,6 +14,7 @@ from tariffs.pricing import wording
 from tariffs.pricing.lines import Line
 
 MONEY_COLUMNS = (Message("Net"), Message("VAT"), Message("Gross"))
+_LINES_TITLES = {Kind.CONSUMPTION: Message("Your costs in detail"), Kind.CANCELLATION: Message("Cancelled items")}
 
 
 def money_cells(net: Decimal, vat: Decimal) -> tuple[Message, ...]:
@@ -25,9 +26,9 @@ def lines(paper: Paper) -> Section:
     total = Row(label=Message("Net total"), cells=("", euros(statement.net)), is_total=True)
     return Section(
         key="lines",
-        title=Message("Cancelled items") if is_mirror else Message("Your costs in detail"),
+        title=_LINES_TITLES.get(paper.kind, Message("The items in detail")),
         heading=Message("Item"),
-        columns=(Message("VAT"), Message("Net")),
+        columns=(Message("Tax rate"), Message("Net")),
         rows=(*(_line(line, paper) for line in statement.lines), total),
         notes=(Message("Each item mirrors the cancelled bill, which shows how it came about."),) if is_mirror else (),
     )
@@ -35,10 +36,13 @@ def lines(paper: Paper) -> Section:
 
 def _line(line: Line, paper: Paper) -> Row:
     own_days = (days(line.period),) if line.period and line.period != paper.period else ()
+    arithmetic = wording.arithmetic(line)
+    if arithmetic == wording.unit_price(line):
+        arithmetic = Message("%(one)s × %(other)s", one=line.quantity, other=arithmetic)
     return Row(
         label=wording.title(line),
-        details=(*own_days, wording.arithmetic(line)),
-        cells=(measure(line.vat_percent, "%") if line.vat_percent else Message("no VAT"), euros(line.net)),
+        details=(*own_days, arithmetic),
+        cells=(measure(line.vat_percent, "%") if line.vat_percent else "–", euros(line.net)),
         derivation=() if paper.kind is Kind.CANCELLATION else tuple(wording.derivation(line)),
     )
 
@@ -46,9 +50,9 @@ def _line(line: Line, paper: Paper) -> Row:
 def settlement(paper: Paper) -> Section:
     statement = paper.statement
     rows = [_rate(part) for part in statement.vat_sums]
-    if statement.advances:
+    if statement.advances and len(rows) > 1:
         rows.append(Row(label=Message("Bill total"), cells=money_cells(statement.net, statement.vat), is_total=True))
-        rows += _advances(statement.advances)
+    rows += _advances(statement.advances)
     paid = statement.advance_sums
     rest = money_cells(statement.net - sum(one.net for one in paid), statement.vat - sum(one.vat for one in paid))
     return Section(
@@ -66,7 +70,7 @@ def _rate(part: VatSum) -> Row:
     return Row(
         label=label if part.percent else Message("Items without VAT"),
         cells=money_cells(part.net, part.vat),
-        details=(agreed,) if part.agreed_gross and part.percent else (),
+        remark=agreed if part.agreed_gross and part.percent else "",
     )
 
 
@@ -78,16 +82,16 @@ def _advances(advances: Sequence[Advance]) -> Iterator[Row]:
     for (reference, percent, _, _), group in groups.items():
         first, dates = group[0], [one.day for one in group]
         each = Message("%(amount)s at %(percent)s %% VAT", amount=euros(abs(first.gross)), percent=percent)
-        details: Text = Message("Due on %(days)s", days=dates)
+        remark = Message("Due on %(days)s", days=dates)
         if reference:
             label = Message("Paid on advance bill %(number)s: %(each)s", number=reference, each=each)
-            details = Message("%(name)s", name=dates)
+            remark = Message("Dated %(days)s", days=dates)
         elif len(group) == 1:
             label = Message("Instalment paid: %(each)s", each=each)
         else:
             label = Message("Instalments paid: %(count)s × %(each)s", count=len(group), each=each)
         net, vat = sum((one.net for one in group), ZERO), sum((one.vat for one in group), ZERO)
-        yield Row(label=label, details=(details,), cells=money_cells(-net, -vat))
+        yield Row(label=label, remark=remark, cells=money_cells(-net, -vat))
 
 
 def _result(paper: Paper) -> Message:

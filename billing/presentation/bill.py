@@ -18,8 +18,9 @@ class Shown:
     title: Message
     references: tuple[opening.Fact, ...]
     subject: tuple[opening.Fact, ...]
-    introduction: tuple[Text, ...]
+    citation: Message | None
     outcome: opening.Outcome
+    note: Text
     highlights: tuple[Message, ...]
     sections: tuple[Section, ...]
     legal_notes: tuple[Message, ...]
@@ -32,7 +33,8 @@ def present(paper: Paper) -> Shown:
         title=title_of(paper.kind, paper.period, statement, number=paper.number, is_corrected=bool(paper.corrects)),
         references=tuple(opening.references(paper)),
         subject=tuple(opening.subject(paper)),
-        introduction=tuple(opening.introduction(paper)),
+        citation=opening.citation(paper),
+        note=opening.note(paper),
         outcome=opening.outcome(paper),
         highlights=tuple(opening.highlights(paper)),
         sections=tuple(section for section in sections if section),

@@ -50,18 +50,22 @@ def subject(paper: Paper) -> Iterator[Fact]:
         yield label, Message("%(name)s", name=figures)
 
 
-def introduction(paper: Paper) -> Iterator[Text]:
-    note = paper.statement.note
+def citation(paper: Paper) -> Message | None:
+    """A correction names the bill that it corrects (UStDV § 31(5))."""
     if old := paper.cancels:
-        yield Message("We cancel bill %(number)s of %(day)s in full.", number=old.number, day=old.issue_date)
-    elif old := paper.corrects:
-        yield Message(
+        return Message("We cancel bill %(number)s of %(day)s in full.", number=old.number, day=old.issue_date)
+    if old := paper.corrects:
+        return Message(
             "This bill takes the place of bill %(number)s of %(day)s, which we have cancelled.",
             number=old.number,
             day=old.issue_date,
         )
-    if note:
-        yield Message("Reason: %(reason)s", reason=note) if old else note
+    return None
+
+
+def note(paper: Paper) -> Text:
+    text = paper.statement.note
+    return Message("Reason: %(reason)s", reason=text) if text and citation(paper) else text
 
 
 def outcome(paper: Paper) -> Outcome:

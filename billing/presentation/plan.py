@@ -13,7 +13,7 @@ def instalment_plan(plan: Plan | None) -> Section | None:
         return None
     row = Row(
         label=Message("Each instalment, at %(percent)s %% VAT", percent=plan.vat_percent),
-        details=(Message("Due on %(days)s", days=due_days),),
+        remark=Message("Due on %(days)s", days=due_days),
         cells=money_cells(plan.net, plan.vat),
     )
     return Section(

@@ -1,13 +1,12 @@
 """The meters' states, and why any of them was not simply read."""
 
 from collections.abc import Iterator
-from decimal import Decimal
 
 from billing.presentation.paper import Kind, Paper
 from billing.presentation.tables import Row, Section, days, measure
 from contracts.metering.consumption import MeterUse
 from contracts.metering.meters import MeterUnit
-from contracts.metering.states import STEPS, MeterState, Origin
+from contracts.metering.states import STEPS, Origin
 from core.messages import Message
 from core.periods import DAY, Period
 from tariffs.pricing.sheet import KWH
@@ -42,17 +41,15 @@ def readings(paper: Paper) -> Section | None:
 
 
 def _row(use: MeterUse) -> Row:
-    def shown(value: Decimal, state: MeterState) -> Message:
-        return Message("%(value)s\n%(origin)s", value=measure(value, use.unit.value), origin=_ORIGINS[state.origin])
-
     return Row(
         label=use.number,
         details=(days(Period(use.start.day + DAY, use.end.day)),),
         cells=(
-            shown(use.start_shown, use.start),
-            shown(use.end_shown, use.end),
+            measure(use.start_shown, use.unit.value),
+            measure(use.end_shown, use.unit.value),
             measure(use.quantity, use.unit.billed_unit),
         ),
+        captions=(_ORIGINS[use.start.origin], _ORIGINS[use.end.origin]),
         derivation=tuple(_derivation(use)),
     )
 

@@ -1,5 +1,6 @@
 from dataclasses import dataclass
 from decimal import Decimal
+from itertools import zip_longest
 
 from core.messages import Message
 from core.money import cents
@@ -14,6 +15,10 @@ class Row:
     cells: tuple[Text, ...]
     details: tuple[Text, ...] = ()
     """Always shown, under the label."""
+    captions: tuple[Text, ...] = ()
+    """Under the first cells."""
+    remark: Text = ""
+    """Always shown, across the whole row."""
     derivation: tuple[Message, ...] = ()
     is_total: bool = False
 
@@ -29,9 +34,9 @@ class Section:
     notes: tuple[Text, ...] = ()
 
     @property
-    def labelled_rows(self) -> list[tuple[Row, list[tuple[Message, Text]]]]:
-        """Each cell with its column, for screens too narrow for a table."""
-        return [(row, list(zip(self.columns, row.cells, strict=True))) for row in self.rows]
+    def filled_rows(self) -> list[tuple[Row, list[tuple[Text, ...]]]]:
+        """Each row with the column, the text and the caption of its cells."""
+        return [(row, list(zip_longest(self.columns, row.cells, row.captions, fillvalue=""))) for row in self.rows]
 
 
 def euros(amount: Decimal) -> Message:

@@ -23,7 +23,7 @@ class AccountForm(forms.ModelForm):
             widget=forms.CheckboxSelectMultiple,
             help_text=_(
                 "Operators enter and bill, management approves prices, and administrators look after accounts "
-                "and settings. Management gets a mail about every role that is granted."
+                "and settings. Management gets a mail whenever one of these three is granted or withdrawn."
             ),
         )
     )

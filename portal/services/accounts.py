@@ -1,4 +1,4 @@
-"""Accounts and their roles. Management hears of every grant, because roles decide who may approve prices."""
+"""Accounts and their roles. Management hears of each change to a staff role, because those decide who sets prices."""
 
 from collections.abc import Iterable
 
@@ -100,7 +100,7 @@ def _save(account: User, *, before: User | None, by: User | None) -> User:
     save_valid(account)
     old, new = _roles_in_force(before), _roles_in_force(account)
     granted, withdrawn = [role for role in new if role not in old], [role for role in old if role not in new]
-    if granted or set(withdrawn) & set(STAFF):
+    if {*granted, *withdrawn} & set(STAFF):
         managers |= set(User.objects.with_role(Role.MANAGEMENT))
         change = {"account": account, "granted": granted, "withdrawn": withdrawn, "by": by}
         queue_mails([_mail(manager, "mail/roles_changed.txt", **change) for manager in managers])

@@ -1,0 +1,48 @@
+"""The customer's page, with the invitation to the portal."""
+
+from django import forms
+from django.conf import settings
+from django.contrib import admin
+from django.http import HttpRequest, HttpResponse
+from django.utils.translation import gettext_lazy as _
+from unfold.decorators import action
+
+from contracts.admin.customers import CustomerAdmin
+from contracts.models import Customer
+from core.admin.base import signed_in
+from core.admin.forms import AdminForm
+from portal.services.invitations import invite_customer
+
+
+class InvitationForm(AdminForm):
+    email = forms.EmailField(label=_("Email address"))
+    name = forms.CharField(label=_("Name"), max_length=120)
+    language = forms.ChoiceField(label=_("Language"), choices=settings.LANGUAGES)
+    delivers_in_portal = forms.BooleanField(
+        label=_("Deliver bills and letters in the portal from now on"),
+        required=False,
+        help_text=_("Only if the customer has agreed. This address then becomes the customer's email address."),
+    )
+
+
+admin.site.unregister(Customer)
+
+
+@admin.register(Customer)
+class PortalCustomerAdmin(CustomerAdmin):
+    actions_detail = [*CustomerAdmin.actions_detail, "invite"]
+
+    @action(description=_("Invite to the portal"), url_path="invite", permissions=["edit"], icon="person_add")
+    def invite(self, request: HttpRequest, object_id: str) -> HttpResponse:
+        customer, user = self.record(request, object_id), signed_in(request)
+        return self.step(
+            request,
+            record=customer,
+            title=_("Invite to the portal"),
+            text=_("Whoever reads the mail to this address will see all bills and letters of %(name)s.")
+            % {"name": customer},
+            form=InvitationForm,
+            initial={"email": customer.email, "name": customer.name, "language": "de"},
+            perform=lambda data: invite_customer(customer, **data, by=user),
+            done=_("The access has been set up."),
+        )
