@@ -1,3 +1,3 @@
-from billing.admin import bills, runs, settings
+from billing.admin import bills, letters, runs, settings
 
-__all__ = ["bills", "runs", "settings"]
+__all__ = ["bills", "letters", "runs", "settings"]

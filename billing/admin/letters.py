@@ -83,13 +83,13 @@ class LetterAdmin(_OperatorSteps):
         return day(letter.date)
 
     @display(description=_("status"), label={Status.PDF_FAILED: "danger", Status.MAIL_FAILED: "danger"})
-    def state(self, letter: Any) -> tuple[str, str]:
+    def state(self, letter: Any) -> tuple[str, Any]:
         return letter.status, Status(letter.status).label
 
     def pending_work(self, request: HttpRequest) -> list[Work]:
         if not self.has_operate_permission(request):
             return []
-        count = Letter.objects.exclude(stage=Letter.Stage.POSTED).with_status().filter(status__in=_FAILED).count()
+        count = self.get_queryset(request).filter(status__in=_FAILED).count()
         text = ngettext("%(count)s letter could not be delivered", "%(count)s letters could not be delivered", count)
         return [Work(text % {"count": count}, _letters_url("failed"))] if count else []
 
@@ -97,7 +97,7 @@ class LetterAdmin(_OperatorSteps):
         letter = self.record(request, object_id)
         context = {
             "status": Status(letter.status).label,
-            "customer": admin_link(letter.customer) if self.admin_site.is_registered(Customer) else letter.customer,
+            "customer": admin_link(letter.customer),
             "error": from_json(letter.error) if letter.error else None,
             "deliveries": letter.deliveries.select_related("mail", "print_file", "made_by"),
             "may_operate": self.has_operate_permission(request),

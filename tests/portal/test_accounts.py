@@ -125,12 +125,12 @@ def test_an_operator_grants_no_staff_role(operator, role):
         send_password_link(new_user("staff@example.org", role), by=operator)
 
 
-def test_inviting_a_customer_twice_makes_one_account_and_one_grant(operator, manager):
+def test_inviting_a_customer_twice_makes_one_account_and_no_mail_to_management(operator, manager):
     first = invite("Erika@example.org", "Erika", [Role.CUSTOMER], by=operator)
 
     assert invite("erika@example.org ", "E. M.", [Role.CUSTOMER], by=operator) == first
     assert [mail.subject for mail in mails_to(first.email)] == ["Ihr Konto bei Nahwärme Beispieltal eG"] * 2
-    assert len(mails_to(manager.email)) == 1
+    assert mails_to(manager.email) == []
 
 
 def test_a_colleague_who_becomes_a_customer_keeps_name_roles_and_password(operator, manager):
