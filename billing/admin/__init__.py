@@ -1,3 +1,3 @@
-from billing.admin import bills, letters, runs, settings
+from billing.admin import bills, letters, monthly, runs, settings
 
-__all__ = ["bills", "letters", "runs", "settings"]
+__all__ = ["bills", "letters", "monthly", "runs", "settings"]

@@ -1,7 +1,7 @@
 from billing.models.account import Allocation, Entry
 from billing.models.bills import Bill, BilledPeriod, BillRecipient, NumberSeries
 from billing.models.charges import Charge
-from billing.models.information import AverageUse
+from billing.models.information import AverageUse, MonthlyNotice
 from billing.models.instalments import InstalmentPlan
 from billing.models.letters import Delivery, Letter, PrintFile
 from billing.models.runs import BillingRun, RunItem
@@ -20,6 +20,7 @@ __all__ = [
     "Entry",
     "InstalmentPlan",
     "Letter",
+    "MonthlyNotice",
     "NumberSeries",
     "PrintFile",
     "RunItem",

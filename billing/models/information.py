@@ -1,6 +1,8 @@
 from django.db import models
+from django.utils.translation import gettext_lazy as _
 
-from contracts.models import SupplyPoint
+from billing.models.letters import Letter
+from contracts.models import Contract, SupplyPoint
 from core.models.fields import ExactField
 from tariffs.models import Network
 
@@ -18,3 +20,22 @@ class AverageUse(models.Model):
 
     def __str__(self) -> str:
         return f"{self.get_category_display()} {self.year}"
+
+
+class MonthlyNotice(models.Model):
+    """The consumption information that a contract is owed for a month (FFVAV § 4). Without a letter, it waits."""
+
+    contract = models.ForeignKey(Contract, models.CASCADE, related_name="+", db_index=False, verbose_name=_("contract"))
+    month = models.DateField(_("month"))
+    letter = models.OneToOneField(Letter, models.PROTECT, null=True, related_name="+", verbose_name=_("letter"))
+    problem = models.JSONField(null=True)
+    """Why it waits, as a message."""
+
+    class Meta:
+        verbose_name = verbose_name_plural = _("monthly consumption information")
+        ordering = ["-id"]
+        constraints = [models.UniqueConstraint(name="one_notice_a_month", fields=["contract", "month"])]
+        indexes = [models.Index(name="waiting_notices", fields=["month"], condition=models.Q(letter=None))]
+
+    def __str__(self) -> str:
+        return f"{self.contract}, {self.month:%m/%Y}"

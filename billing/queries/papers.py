@@ -51,7 +51,13 @@ def bill_pdf(bill: Bill) -> bytes:
     if paper.recipient is None:
         raise Refusal("The personal data of bill %(number)s have been erased.", number=bill.number)
     context = bill_context(paper) | {"recipient": paper.recipient.address}
-    return render_pdf("billing/bill_pdf.html", context, sender=paper.sender, stylesheets=["bill.css"], archival=True)
+    return render_pdf(
+        "billing/bill_pdf.html",
+        context,
+        sender=paper.sender,
+        stylesheets=["bill.css", "information.css"],
+        archival=True,
+    )
 
 
 def _cited(bill: Bill | None) -> Cited | None:

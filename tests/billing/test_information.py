@@ -1,24 +1,34 @@
 from datetime import date
 from decimal import Decimal
+from html import unescape
 
 import pytest
 from django.db import connection
+from django.template.loader import render_to_string
 from django.test.utils import CaptureQueriesContext
+from django.utils.html import strip_tags
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
+from billing.calculation.carbon import carbon_of, taxed_stretches
 from billing.calculation.comparison import Weather
 from billing.models import AverageUse, Bill, BillingSettings
 from billing.queries.cases import contracts_to_bill
 from billing.queries.drafts import Request, draft_bills
 from billing.queries.information import missing_information
+from billing.queries.papers import bill_context, bill_pdf, paper_of
 from billing.services.averages import work_out_averages
 from billing.services.corrections import cancel_bill
 from contracts.models import Contract, Meter, Rhythm, SupplyPoint
 from core.models import Co2Price
-from core.periods import Period, month_of, year_of
+from core.periods import DAY, Period, month_of, year_of
+from core.vat import STATUTORY_VAT
 from tariffs.models import Fuel
+from tariffs.pricing.shares import STANDARD_DEGREE_DAYS
 from tests.support.billing import TODAY, YEAR, issued_bill, issued_run, metered_contract, plain_sheet
 from tests.support.contracts import new_contract, read
 from tests.support.network_years import gas_year, weather
+from tests.support.pdfs import page_texts
 from tests.support.tariffs import tariff_with
 
 NEXT_YEAR, A_YEAR_ON = year_of(date(2026, 1, 1)), date(2027, 1, 20)
@@ -254,3 +264,41 @@ def test_a_preview_names_all_that_is_missing_until_it_is_there(tariff):
     assert missing() == []
     Fuel.objects.update(trading="eu")
     assert missing() == ["The CO₂ price of EU emissions trading for bills of 2026 is missing. Add it under Settings."]
+
+
+def test_the_pdf_and_the_page_print_all_of_it_and_keep_the_operators_text_as_text(tariff):
+    gas_year(tariff.network, 2026, guarantees_of_origin="Nachweis 4711", mandatory_fuel_ct=Decimal("0.5"))
+    weather(tariff.network, 2025, [300] * 12)
+    weather(tariff.network, 2026, [330] * 12)
+    BillingSettings(pk=1, advice_contacts="<b>Beratung</b>", complaint_contacts="Schlichtungsstelle").save()
+    contract = metered_contract(tariff)
+    read(contract, NEXT_YEAR.end, 20_000)
+    bill = Bill.objects.get(pk=issued_bill(contract, NEXT_YEAR, A_YEAR_ON).pk)
+
+    page = render_to_string("billing/bill_body.html", bill_context(paper_of(bill)))
+
+    assert "<b>Beratung" not in page
+    assert 'role="img"' in page
+    for text in (" ".join(page_texts(bill_pdf(bill))), " ".join(unescape(strip_tags(page)).split())):
+        wanted = [
+            *("12.500 kWh Brennstoff", "0,20088 kg", "2.511,00 kg zu 60,00 €", "179,29 € mit Umsatzsteuer", "59,50 €"),
+            *("§ 6 Abs. 2", "100 % Erdgas (Heizkessel)", "251,1 t", "Primärenergiefaktor", "Energiesteuer"),
+            *("10.000 kWh × 3.960 ÷ 3.600 Gradtage = 11.000 kWh", "9,1 % weniger", "27.000 kWh"),
+            *("Nachweis 4711", "<b>Beratung</b>", "Schlichtungsstelle"),
+        ]
+        assert [part for part in wanted if part not in text] == []
+
+
+@settings(max_examples=60, derandomize=True)
+@given(st.dates(date(2023, 1, 1), date(2028, 1, 1)), st.integers(0, 900), st.decimals(0, 10**6, places=1))
+def test_the_parts_of_any_period_hold_all_its_heat_once(start, days, kwh):
+    period = Period(start, start + days * DAY)
+    stretches = taxed_stretches(period, STATUTORY_VAT, vat_on_last_day=False)
+
+    carbon = carbon_of(
+        stretches, used={start - DAY: Decimal(0), period.end: kwh}, degree_days=STANDARD_DEGREE_DAYS, years={}
+    )
+
+    assert sum(part.heat_kwh for part in carbon.parts) == kwh
+    assert sum(part.period.days for part in carbon.parts) == period.days
+    assert all(part.heat_kwh >= 0 and part.period.start.year == part.period.end.year for part in carbon.parts)
