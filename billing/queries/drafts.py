@@ -24,9 +24,11 @@ from core.messages import Message, Refusal
 from core.money import ZERO
 from core.periods import DAY, Period, add_months
 from core.schema import MAX_MAGNITUDE
+from tariffs.clauses.undecided import Undecided, refuse_if_undecided
 from tariffs.models import Tariff
 from tariffs.pricing.sheet import PEAK_KW, Sheet
 from tariffs.pricing.supply import Terms
+from tariffs.queries.changes_due import undecided_clauses
 
 logger = logging.getLogger(__name__)
 
@@ -123,6 +125,8 @@ class _Batch:
             given_lines=tuple(line for charge in charges for line in charge.lines),
         )
         priced = price_inputs(inputs, case.tariffs, self.heat_lines)
+        if request.instead_of is None:
+            refuse_if_undecided(priced.lines, terms=supply.terms, undecided=self.undecided)
         if max(abs(priced.gross), abs(priced.net)) >= MAX_MAGNITUDE:
             raise Refusal("The amount is too large to be right. Check the readings and the capacity.")
         instalments = [one for one in self.instalments[contract.pk] if _belongs_to(one, contract, part)]
@@ -187,6 +191,10 @@ class _Batch:
     @cached_property
     def latest_sheets(self) -> Mapping[str, Sheet]:
         return {tariff: without_dates(sheets[-1]) for tariff, sheets in self.catalogue.tariffs.items() if sheets}
+
+    @cached_property
+    def undecided(self) -> Mapping[str, list[Undecided]]:
+        return {str(key): found for key, found in undecided_clauses(map(int, self.catalogue.tariffs)).items()}
 
     @cached_property
     def instalments(self) -> Mapping[int, list[Instalment]]:

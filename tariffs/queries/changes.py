@@ -10,6 +10,7 @@ from django.db.models import Q
 from core.messages import Message, Refusal
 from core.models import AuditEntry
 from tariffs import clauses
+from tariffs.clauses.undecided import is_untouched
 from tariffs.models import (
     CarriedVersion,
     ChainingFactor,
@@ -121,11 +122,3 @@ def _later(version: SheetVersion, before: Sheet, after: Sheet) -> Later:
     )
     sheet = clauses.carried_into(later, before=unmoved, after=after)
     return Later(version, sheet, tuple(one.label for one in kept))
-
-
-def is_untouched(key: str, earlier: Sheet, later: Sheet) -> bool:
-    """Whether a later version has a clause and its prices just as an earlier one."""
-    clause = earlier.clause(key)
-    if clause is None or clause != later.clause(key):
-        return False
-    return earlier.components_under(clause) == later.components_under(clause)

@@ -6,55 +6,22 @@ from datetime import date, timedelta
 from itertools import takewhile
 
 from core.messages import Message, Refusal
-from core.periods import DAY
 from tariffs import clauses
 from tariffs.clauses import wording
-from tariffs.clauses.schedule import running_components
+from tariffs.clauses.undecided import Undecided, undecided_in
 from tariffs.models import PriceChange, SheetVersion, Tariff
 from tariffs.models.changes import UNDECIDED
-from tariffs.pricing.sheet import Sheet
-from tariffs.queries.changes import calculate, is_untouched
+from tariffs.queries.changes import calculate
 from tariffs.queries.sheets import versions_in_force
 
 LEAD = timedelta(days=92)
 """How long before its day a change is drafted, at most."""
 
 
-@dataclass(frozen=True, kw_only=True)
-class Undecided:
-    """Days on which a clause's prices are not known, because no change for `start` has been approved."""
-
-    clause: str
-    label: str
-    components: frozenset[str]
-    start: date
-    end: date
-    """The day before a version that sets these prices anew, or else `date.max`."""
-
-
 def undecided_clauses(tariff_ids: Iterable[int]) -> dict[int, list[Undecided]]:
     """For each tariff, earliest first, future days included. One query."""
     found = versions_in_force(tariff_ids).items()
     return {tariff: undecided_in([version.sheet for version in versions]) for tariff, versions in found}
-
-
-def undecided_in(sheets: Sequence[Sheet]) -> list[Undecided]:
-    """`sheets` are a tariff's versions in force, by first day."""
-    found: list[Undecided] = []
-    for number, sheet in enumerate(sheets):
-        later = sheets[number + 1 :]
-        for clause in sheet.clauses:
-            start = clauses.next_due(sheet, clause, not_before=sheet.valid_from)
-            if start is None or (later and later[0].valid_from <= start):
-                continue
-            if any(one.clause == clause.key and one.start <= start <= one.end for one in found):
-                continue
-            anew = (one.valid_from - DAY for one in later if not is_untouched(clause.key, sheet, one))
-            keys = frozenset(one.key for one in running_components(sheet, clause, start))
-            found.append(
-                Undecided(clause=clause.key, label=clause.label, components=keys, start=start, end=next(anew, date.max))
-            )
-    return sorted(found, key=lambda one: one.start)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -25,12 +25,16 @@ def draft_change(
 ) -> PriceChange:
     if kind == PriceChange.Kind.SCHEDULED:
         raise Refusal("Only Vorlauf itself drafts a scheduled change.")
-    if not reason.strip():
-        raise Refusal("Give the reason for the change.")
-    change = PriceChange(
-        tariff=locked(tariff), valid_from=on, kind=kind, reason=reason.strip(), plan_document=clauses.plan_to_json(plan)
-    )
-    return _calculated(change, by=by)
+    return _planned(PriceChange(tariff=locked(tariff), valid_from=on, kind=kind), plan=plan, reason=reason, by=by)
+
+
+@service(Role.OPERATOR)
+def edit_change(change: PriceChange, *, plan: clauses.Plan, reason: str, revision: int, by: User) -> PriceChange:
+    locked(change.tariff)
+    change = _open_draft(change, revision=revision)
+    if change.kind == PriceChange.Kind.SCHEDULED:
+        raise Refusal("A scheduled change follows the clauses. Draft one by hand to take its place.")
+    return _planned(change, plan=plan, reason=reason, by=by)
 
 
 @service(Role.OPERATOR)
@@ -102,6 +106,13 @@ def mark_discarded(change: PriceChange) -> None:
     change.save()
 
 
+def _planned(change: PriceChange, *, plan: clauses.Plan, reason: str, by: User) -> PriceChange:
+    if not reason.strip():
+        raise Refusal("Give the reason for the change.")
+    change.plan_document, change.reason = clauses.plan_to_json(plan), reason.strip()
+    return _calculated(change, by=by)
+
+
 def _calculated(change: PriceChange, *, by: User) -> PriceChange:
     base = starting_version(change.tariff_id, change.valid_from)
     working = calculate(base, on=change.valid_from, plan=change.plan)
@@ -117,8 +128,8 @@ def _calculated(change: PriceChange, *, by: User) -> PriceChange:
     return change
 
 
-def _open_draft(change: PriceChange) -> PriceChange:
-    change = approval.open_draft(change)
+def _open_draft(change: PriceChange, *, revision: int | None = None) -> PriceChange:
+    change = approval.open_draft(change, revision=revision)
     if change.discarded_at:
         raise Refusal("This price change has been discarded. Draft a new one.")
     return change

@@ -1,5 +1,5 @@
 """Celery loads only this package, so it imports every module that has tasks."""
 
-from tariffs.tasks import indices
+from tariffs.tasks import changes, indices
 
-__all__ = ["indices"]
+__all__ = ["changes", "indices"]

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
@@ -209,7 +210,9 @@ def test_twelve_monthly_bills_settle_the_minimum_take_at_the_years_end(utility):
 
 def test_the_demand_price_goes_by_the_years_highest_peak(utility):
     options = {"mode": "demand", "station": "customer"}
-    contract = new_contract(tariff_with(example("neuhaus")), YEAR.start, options=options)
+    sheet = example("neuhaus")
+    tariff = tariff_with(replace(sheet, clauses=tuple(replace(clause, months=()) for clause in sheet.clauses)))
+    contract = new_contract(tariff, YEAR.start, options=options)
     half = Period(YEAR.start, date(2025, 6, 30))
     read(contract, half.end, 0, peak_kw=Decimal(10))
     first = issued_bill(contract, half)

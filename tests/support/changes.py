@@ -3,10 +3,12 @@ from decimal import Decimal
 
 from core.roles import Role
 from core.services.approval import Decision
-from tariffs.clauses import Plan
+from portal.services.changes import approve_price_change, submit_price_change
+from tariffs.clauses import DueClauses, Plan
 from tariffs.indices import IndexPeriod
 from tariffs.models import IndexSeries, PriceChange
-from tariffs.services.changes import approve_change, draft_change, submit_change
+from tariffs.queries.sheets import version_on
+from tariffs.services.changes import draft_change
 from tariffs.services.changes_due import draft_due_change
 from tariffs.sheetfile import example
 from tests.support.indices import new_series, record
@@ -51,14 +53,41 @@ def by_hand(tariff, on, kind=PriceChange.Kind.CLAUSE, reason="Beschluss vom Herb
     """Drafted and submitted by an operator."""
     operator = staff(Role.OPERATOR)
     draft = draft_change(tariff, on=date.fromisoformat(on), kind=kind, plan=Plan(**plan), reason=reason, by=operator)
-    return submit_change(draft, by=operator)
+    return submit_price_change(draft, by=operator)
 
 
 def approve(change, charged=None, *, by=None, **decision):
     """`charged` such as `{"energy-0": "155.00"}`. The result's `version` is the new price sheet."""
-    return approve_change(
+    return approve_price_change(
         change,
         decision=Decision(revision=change.revision, **decision),
         charged={key: Decimal(text) for key, text in (charged or {}).items()},
         by=by or staff(Role.MANAGEMENT),
     )
+
+
+def old_prices_continue(tariff, on):
+    return approve(by_hand(tariff, on, PriceChange.Kind.CONTINUE, due=DueClauses.PASS_OVER))
+
+
+def neuhaus_values():
+    """For 2025-04-01, the mean of gas is up 10 %, so the energy prices rise by 4.5 %."""
+    arrive("erdgas-verteilung", "2024-04" + " 100" * 6 + " 120" * 3)
+    for key in ("erdgas-gewerbe", "heizoel", "erdgas-haushalte", "GP-X002"):
+        arrive(key, "2024-04" + " 100" * 9)
+
+
+def waal_base_values():
+    """For 2026, wages are up 10 %, so the base prices rise by 3.5 %. The energy clause still waits."""
+    arrive("WZ08-B-S", "2024 100 110")
+    arrive("GP-X002", "2024 100 100")
+
+
+def waal_energy_values(power="120"):
+    """With power at 120: 0.5 × 1.2 + 0.3 + 0.1 + 0.1 × 1.1 = 1.11."""
+    arrive("GP19-351113", f"2024 100 {power}")
+    arrive("hackschnitzel", "2024 100 100")
+
+
+def price_on(tariff, day, component, row=0):
+    return str(version_on(tariff.pk, date.fromisoformat(day)).sheet.component(component).rows[row].price)
