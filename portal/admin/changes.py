@@ -9,6 +9,7 @@ from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseRedirect
 from django.urls import path, reverse
 from django.utils import timezone
+from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 from unfold.decorators import display
@@ -209,7 +210,7 @@ class PriceChangeAdmin(ApprovableAdmin):
             "may_record": may_record,
             "needs_another": is_submitted and is_management and has_had_a_hand,
         }
-        title = f"{_('Price change')}: {change}"
+        title = capfirst(f"{self.opts.verbose_name}: {change}")
         return self.page(request, "admin/portal/changes/change.html", title=title, record=change, context=context)
 
     def _decided(self, request: HttpRequest, change: PriceChange) -> ChargeForm | None:
