@@ -1,5 +1,6 @@
 """The only place that rounds."""
 
+import math
 from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
@@ -23,6 +24,22 @@ def cut(value: Exact, places: int) -> Decimal:
     return _decimal(-digits if numerator < 0 else digits, places)
 
 
+def product(*factors: Exact, over: Exact = 1) -> Fraction:
+    """Exact, and several times as quick as multiplying fractions."""
+    denominator, numerator = over.as_integer_ratio()
+    for factor in factors:
+        above, below = factor.as_integer_ratio()
+        numerator, denominator = numerator * above, denominator * below
+    return Fraction(numerator, denominator)
+
+
+def whole_numbers(values: Sequence[Exact]) -> list[int]:
+    """In the same proportions."""
+    ratios = [value.as_integer_ratio() for value in values]
+    common = math.lcm(*(below for _, below in ratios))
+    return [above * (common // below) for above, below in ratios]
+
+
 def cents(value: Exact) -> Decimal:
     return round_half_up(value, 2)
 
@@ -38,11 +55,11 @@ def split(total: Decimal, weights: Sequence[Exact], *, places: int = 0) -> list[
     """Share `total` by weights that are not negative. The running total is rounded, so the parts add up."""
     if len(weights) == 1:
         return [total]
-    whole = sum((Fraction(weight) for weight in weights), Fraction(0))
-    parts, running, given = [], Fraction(0), Decimal(0)
-    for weight in weights:
-        running += Fraction(weight)
-        reached = total if running == whole else round_half_up(Fraction(total) * running / whole, places)
+    counts = whole_numbers(weights)
+    parts, running, whole, given = [], 0, sum(counts), Decimal(0)
+    for count in counts:
+        running += count
+        reached = total if running == whole else round_half_up(product(total, running, over=whole), places)
         # A total with more places than the parts can be overshot by rounding up.
         reached = min(reached, total, key=abs)
         parts.append(reached - given)

@@ -10,7 +10,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from core.messages import Refusal
-from core.money import ZERO, cents
+from core.money import ZERO, cents, product
 
 
 class VatClass(StrEnum):
@@ -80,11 +80,11 @@ class VatSum:
 
 
 def net_of(gross: Decimal, percent: Decimal) -> Fraction:
-    return Fraction(gross) * 100 / Fraction(100 + percent)
+    return product(gross, 100, over=100 + percent)
 
 
 def gross_of(net: Decimal, percent: Decimal) -> Fraction:
-    return Fraction(net) * Fraction(100 + percent) / 100
+    return product(net, 100 + percent, over=100)
 
 
 def apply_vat(items: Sequence[Taxable]) -> tuple[list[Decimal], tuple[VatSum, ...]]:

@@ -4,6 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
+from functools import lru_cache
 from typing import Self
 
 from billing.calculation.information import Information
@@ -20,6 +21,11 @@ CALCULATION_VERSION = 1
 """Goes up whenever the same inputs would give another bill."""
 
 
+@lru_cache(maxsize=1024)
+def _net_in(gross: Decimal, percent: Decimal) -> Decimal:
+    return cents(net_of(gross, percent))
+
+
 @dataclass(frozen=True, kw_only=True)
 class Advance:
     """What was received on one instalment or advance invoice, and is deducted (UStG § 14(5))."""
@@ -33,7 +39,7 @@ class Advance:
 
     @classmethod
     def of_gross(cls, gross: Decimal, *, percent: Decimal, entry_id: int, day: date) -> Self:
-        net = cents(net_of(gross, percent))
+        net = _net_in(gross, percent)
         return cls(entry_id=entry_id, day=day, percent=percent, net=net, vat=gross - net)
 
     @property

@@ -1,10 +1,10 @@
 """A bill's parts as JSON documents, and the hash that shows whether they are still as they were issued."""
 
 import hashlib
-import json
 from functools import cache
 from typing import Any, TypeVar
 
+import orjson
 from pydantic import TypeAdapter
 
 Value = TypeVar("Value")
@@ -27,4 +27,4 @@ def from_document(kind: type[Value], document: Any) -> Value:
 
 
 def sha256_of(document: Any) -> str:
-    return hashlib.sha256(json.dumps(document, sort_keys=True, default=str).encode()).hexdigest()
+    return hashlib.sha256(orjson.dumps(document, default=str, option=orjson.OPT_SORT_KEYS)).hexdigest()

@@ -55,11 +55,12 @@ def draft_bills(
 ) -> list[Outcome]:
     """One outcome for each request. A contract that cannot be billed does not stop the others.
 
-    Without `issue_date` the drafts lack the statutory information, and serve only to compare amounts.
+    Without `issue_date` the drafts lack next year's plan and the statutory information, and
+    serve only to compare amounts.
     """
     if not requests:
         return []
-    batch = _Batch(requests, may_estimate, due_date)
+    batch = _Batch(requests, may_estimate, due_date, is_whole=issue_date is not None)
     outcomes = batch.outcomes()
     if issue_date:
         drafts = [draft for outcome in outcomes for draft in outcome.drafts]
@@ -70,8 +71,8 @@ def draft_bills(
 
 
 class _Batch:
-    def __init__(self, requests: Sequence[Request], may_estimate: bool, due_date: date) -> None:
-        self.requests, self.may_estimate, self.due_date = requests, may_estimate, due_date
+    def __init__(self, requests: Sequence[Request], may_estimate: bool, due_date: date, *, is_whole: bool) -> None:
+        self.requests, self.may_estimate, self.due_date, self.is_whole = requests, may_estimate, due_date, is_whole
         self.since = add_months(min(request.period.start for request in requests), -12) - DAY
         self.cases, self.catalogue = load_cases([request.contract for request in requests], since=self.since)
 
@@ -131,7 +132,7 @@ class _Batch:
             raise Refusal("The amount is too large to be right. Check the readings and the capacity.")
         instalments = [one for one in self.instalments[contract.pk] if _belongs_to(one, contract, part)]
         unpaid = {one.entry_id: one.open for one in instalments if one.open}
-        plans = is_last and contract.rhythm == Rhythm.YEARLY and contract.instalments
+        plans = self.is_whole and is_last and contract.rhythm == Rhythm.YEARLY and contract.instalments
         statement = Statement(
             lines=priced.lines,
             vat_sums=priced.vat_sums,

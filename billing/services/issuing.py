@@ -17,6 +17,7 @@ from billing.models import Bill, BilledPeriod, BillingRun, BillRecipient, Charge
 from billing.services.ledger import record_shares, settle_accounts
 from billing.services.letters import queue_bills
 from contracts.models import Customer
+from core.bulk import insert_rows
 from core.models import User
 from core.pdf import current_sender
 from core.queries import the_utility
@@ -65,15 +66,13 @@ def store_bills(
     for bill, serial in zip(bills, _take_serials(today.year, len(bills)), strict=True):
         bill.serial, bill.number = serial, f"{today.year}-{serial:05}"
         bill.sha256 = bill.content_hash()
-    Bill.objects.bulk_create(bills)
-    BillRecipient.objects.bulk_create(
-        BillRecipient(bill=bill, document=recipient) for bill, recipient in zip(bills, recipients, strict=True)
-    )
+    insert_rows(bills)
+    insert_rows(BillRecipient(bill=bill, document=recipient) for bill, recipient in zip(bills, recipients, strict=True))
     issued = list(zip(drafts, bills, strict=True))
     _claim_days(issued)
     _book(issued)
     queue_bills(issued)
-    InstalmentPlan.objects.bulk_create(
+    insert_rows(
         InstalmentPlan.of(draft.statement.plan, contract=draft.contract, bill=bill, made_by=by)
         for draft, bill in issued
         if draft.statement.plan
@@ -136,7 +135,7 @@ def _bill(draft: Draft, recipient: object, shared: Mapping[str, object]) -> Bill
 
 def _claim_days(issued: Sequence[tuple[Draft, Bill]]) -> None:
     now = timezone.now()
-    BilledPeriod.objects.bulk_create(
+    insert_rows(
         BilledPeriod(
             bill=bill,
             contract=draft.contract,
@@ -174,6 +173,6 @@ def _book(issued: Sequence[tuple[Draft, Bill]]) -> None:
         for draft, bill in issued
         if draft.unpaid
     ]
-    Entry.objects.bulk_create([*own, *(credit for _, credit in replacing)])
+    insert_rows([*own, *(credit for _, credit in replacing)])
     shares = (Share(key, credit.pk, amount) for unpaid, credit in replacing for key, amount in unpaid.items())
     record_shares(shares, day=issued[0][1].issue_date)

@@ -18,6 +18,7 @@ from billing.presentation.paper import Kind, title_of
 from billing.queries.papers import bill_pdf
 from billing.services.delivery import deliver
 from contracts.models import Contract, Customer
+from core.bulk import insert_rows
 from core.jobs import start_job
 from core.messages import Message, Refusal, to_json
 from core.models import Document, User
@@ -101,7 +102,7 @@ def queue_bills(issued: Sequence[tuple[Draft, Bill]]) -> None:
 def _queue(letters: list[Letter]) -> list[Letter]:
     for _ in letters[::LETTERS_PER_TASK][:MAX_TASKS]:
         start_job(RENDER_TASK)
-    return Letter.objects.bulk_create(letters)
+    return insert_rows(letters)
 
 
 def send_next_letter() -> bool:

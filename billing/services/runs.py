@@ -17,6 +17,7 @@ from billing.services.averages import work_out_averages
 from billing.services.consumption import lock_for_billing
 from billing.services.issuing import issue_bills, payment_terms
 from contracts.metering.states import Origin
+from core.bulk import insert_rows, without_garbage_collection
 from core.jobs import start_job
 from core.messages import Message, Refusal, to_json
 from core.models import User
@@ -32,7 +33,6 @@ TASK = "billing.tasks.runs.work_on_run"
 
 State = BillingRun.State
 _TO_DO: dict[str, str] = {State.PREVIEWING: RunItem.State.WAITING, State.ISSUING: RunItem.State.READY}
-_RESULT = ["state", "bills", "kwh", "net", "vat", "deducted", "is_estimated", "fingerprint", "problem"]
 
 
 @service(Role.OPERATOR)
@@ -100,7 +100,7 @@ def work_on_batch(run_id: int, *, today: date) -> int:
     run = BillingRun.objects.select_related("released_by").get(pk=run_id)
     if not run.is_working:
         return 0
-    with acting_as(run.released_by):
+    with acting_as(run.released_by), without_garbage_collection():
         items = list(_to_do(run).order_by("pk").select_for_update(skip_locked=True)[:BATCH_SIZE])
         # The preview may have been started again, with other settings, since the run was read.
         if items and BillingRun.objects.filter(pk=run.pk, state=run.state, preview=run.preview).exists():
@@ -120,7 +120,7 @@ def _previewed(run: BillingRun) -> BillingRun:
 def _list_contracts(run: BillingRun) -> None:
     ids = iter(list(contracts_of(run).order_by("supply_point_id", "start_date").values_list("pk", flat=True)))
     while batch := list(islice(ids, 5 * BATCH_SIZE)):
-        RunItem.objects.bulk_create(RunItem(run=run, contract_id=key) for key in batch)
+        insert_rows(RunItem(run=run, contract_id=key) for key in batch)
     start_workers(run)
 
 
@@ -143,7 +143,8 @@ def _work(run: BillingRun, items: Sequence[RunItem], today: date) -> None:
         if is_issuing and outcome.drafts and fingerprint != item.fingerprint:
             outcome.drafts, outcome.problem = [], Message("The bill has changed since the preview. Start a new run.")
         _note(item, outcome, fingerprint, RunItem.State.ISSUED if is_issuing else RunItem.State.READY)
-    RunItem.objects.bulk_create(items, update_conflicts=True, unique_fields=["id"], update_fields=_RESULT)
+    RunItem.objects.filter(pk__in=[item.pk for item in items]).delete()
+    insert_rows(items)
     if is_issuing:
         drafts = [draft for outcome in outcomes for draft in outcome.drafts]
         issue_bills(drafts, today=today, due_date=due_date, run=run, by=run.released_by)

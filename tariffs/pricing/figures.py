@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from core.messages import Message, Refusal
-from core.money import round_half_up
+from core.money import product, round_half_up
 from core.parsing import parse_number
 from core.schema import MAX_MAGNITUDE, yes_or_no
 from tariffs.pricing.sheet import KW, KWH, PEAK_KW, Component, Condition, Option, OptionKind, Sheet
@@ -92,7 +92,7 @@ class Figures:
         accrued = self.accrued.get(figure)
         if accrued is None or accrued.year_share == 1:
             return yearly
-        return round_half_up(Fraction(yearly) * accrued.year_share, 0)
+        return round_half_up(product(yearly, accrued.year_share), 0)
 
     def apply_to(self, component: Component) -> bool:
         """One condition that fails settles it, even if the value for another is missing."""

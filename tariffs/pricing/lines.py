@@ -3,10 +3,9 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
-from fractions import Fraction
 
 from core.derivation import Step, step
-from core.money import ZERO, cents, shortest
+from core.money import ZERO, Exact, cents, product, shortest
 from core.periods import Period
 from core.vat import Taxable, VatClass, VatSum, apply_vat, net_of
 from tariffs.pricing.figures import Figures
@@ -84,19 +83,19 @@ def make_line(
 ) -> Line:
     is_flat_amount = portion.is_flat and not component.of
     unit = Unit.EUR if is_flat_amount else component.unit
-    price, shown, steps = Fraction(portion.price), portion.price, portion.steps
+    price: Exact = portion.price
+    shown, steps = portion.price, portion.steps
     is_gross = component.gross_at == vat_percent
     # A percentage of other lines needs no conversion: those lines have had theirs.
     if component.gross_at is not None and not is_gross and not component.of:
         price = net_of(portion.price, component.gross_at)
         shown = shortest(price)
         steps += (step("net_of_gross", gross=portion.price, agreed_at=component.gross_at, net=shown),)
-    exact = Fraction(portion.quantity) * price / unit.divisor
+    exact = product(portion.quantity, price, share.value if share else 1, over=unit.divisor)
     if share:
-        exact *= share.value
         steps += share.steps
     amount = cents(exact)
-    if exact != amount:
+    if 100 % exact.denominator:
         steps += (step("rounded", exact=exact, amount=amount),)
     return Line(
         component=component.key,

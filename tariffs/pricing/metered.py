@@ -9,11 +9,11 @@ from functools import partial
 
 from core.derivation import Step, step
 from core.messages import Refusal
-from core.money import split
+from core.money import product, split, whole_numbers
 from core.periods import Period
 from tariffs.pricing.figures import Accrued
 from tariffs.pricing.lines import Line, make_line
-from tariffs.pricing.portions import portions_of
+from tariffs.pricing.portions import Portion, portions_of
 from tariffs.pricing.segments import Segment, charged_periods, component_cuts
 from tariffs.pricing.shares import degree_day_share, time_share
 from tariffs.pricing.sheet import KWH, Component, Per
@@ -89,7 +89,7 @@ def _slices(supply: Supply, segments: Sequence[Segment], figure: str) -> list[Sl
                     segment=owner,
                     period=part,
                     year_share=share,
-                    exact=Fraction(used) * share / whole,
+                    exact=product(used, share, over=whole),
                     quantity=quantity,
                     between_readings=Accrued(used, whole),
                 )
@@ -106,13 +106,17 @@ def _group_lines(
     figure = members[0][1].charged_on or ""
     accrued = Accrued(_quantity(slices), sum((piece.year_share for piece in slices), Fraction(0)))
     lines: dict[tuple[int, str], list[Line]] = defaultdict(list)
+    filled, portions = None, list[Portion]()
     for number, component in {piece.segment: component for piece, component in members}.items():
         segment = segments[number]
         own = [piece for piece in slices if piece.segment == number]
         figures = replace(segment.figures, accrued={**segment.figures.accrued, figure: accrued})
+        if (component, figures) != filled:
+            filled, portions = (component, figures), portions_of(component, figures)
         unit = segment.sheet.unit_of(figure)
+        days_used = Period(own[0].period.start, own[-1].period.end)
         line = partial(make_line, component, quantity_unit=unit, vat_percent=segment.vat_percent[component.vat])
-        for portion in portions_of(component, figures):
+        for portion in portions:
             if portion.is_flat:
                 for days in charged_periods(component, segment.period):
                     share = time_share(days, Per.YEAR, segment.sheet)
@@ -124,7 +128,7 @@ def _group_lines(
                 quantity, why = _part_of(portion.quantity, own, slices, unit)
             if quantity:
                 part = replace(portion, quantity=quantity, steps=portion.steps + why)
-                lines[number, component.key].append(line(part, period=Period(own[0].period.start, own[-1].period.end)))
+                lines[number, component.key].append(line(part, period=days_used))
     return lines
 
 
@@ -160,8 +164,9 @@ def _part_of(
     if len(own) == len(slices):
         return total, ()
     was_used = any(piece.exact for piece in slices)
-    weights = {piece: piece.exact if was_used else piece.year_share for piece in slices}
-    parts = dict(zip(slices, split(total, list(weights.values())), strict=True))
-    part = sum((parts[piece] for piece in own), Decimal(0))
-    percent = sum((weights[piece] for piece in own), Fraction(0)) / sum(weights.values()) * 100
+    weights = whole_numbers([piece.exact if was_used else piece.year_share for piece in slices])
+    places = [place for place, piece in enumerate(slices) if piece.segment == own[0].segment]
+    parts = split(total, weights)
+    part = sum((parts[place] for place in places), Decimal(0))
+    percent = Fraction(100 * sum(weights[place] for place in places), sum(weights))
     return part, (step("shared", total=total, percent=percent, part=part, unit=unit),)

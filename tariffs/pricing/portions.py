@@ -44,9 +44,9 @@ def portions_of(component: Component, figures: Figures) -> list[Portion]:
         steps += _scaling(figures, figure, component.included)
         steps += (step("included", given=charged, included=included, unit=unit),)
 
-    portions = [
-        replace(one, steps=steps + one.steps) for one in _between(component, figures, included, quantity, charged)
-    ]
+    portions = list(_between(component, figures, included, quantity, charged))
+    if steps:
+        portions = [replace(one, steps=steps + one.steps) for one in portions]
     if charged > quantity:
         why = (
             *_scaling(figures, figure, component.minimum),
