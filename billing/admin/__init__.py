@@ -1,3 +1,3 @@
-from billing.admin import bills, letters, monthly, runs, settings
+from billing.admin import account, bills, charges, goodwill, instalments, letters, monthly, runs, settings
 
-__all__ = ["bills", "letters", "monthly", "runs", "settings"]
+__all__ = ["account", "bills", "charges", "goodwill", "instalments", "letters", "monthly", "runs", "settings"]

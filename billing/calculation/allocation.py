@@ -5,6 +5,9 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from enum import IntEnum
+from itertools import groupby
+
+from core.money import split
 
 
 class Rank(IntEnum):
@@ -34,15 +37,29 @@ class Share:
 def allocate(items: Sequence[Item], *, today: date) -> Iterator[Share]:
     """Spends one customer's credits, the oldest first.
 
-    Debts that are due come first; then those of the credit's own contract; then the older; and within a debt
-    costs, interest and principal, in that order.
+    Debts that are due come first; then those of the credit's own contract; then the older; and those of one age
+    pro rata. Within a debt come costs, interest and principal, in that order.
     """
     left = {item.id: item.open for item in items}
-    debits = [item for item in items if item.open > 0]
     for credit in sorted((item for item in items if item.open < 0), key=lambda item: item.debt):
-        own = credit.contract_id
-        debits.sort(key=lambda one: (one.debt[0] > today, own not in (None, one.contract_id), one.debt, one.rank))
-        yield from spend(credit.id, [debit.id for debit in debits], left)
+        for equals in _by_precedence([item for item in items if left[item.id] > 0], credit, today):
+            owed = [sum((left[key] for key in debt), Decimal(0)) for debt in equals]
+            amount = min(-left[credit.id], sum(owed, Decimal(0)))
+            for debt, part in zip(equals, split(amount, owed, places=2), strict=True):
+                rest, left[credit.id] = left[credit.id] + part, -part
+                yield from spend(credit.id, debt, left)
+                left[credit.id] = rest
+
+
+def _by_precedence(debits: Sequence[Item], credit: Item, today: date) -> Iterator[list[list[int]]]:
+    """Groups of debts that rank alike, each debt as the ids of its costs, interest and principal."""
+
+    def precedence(item: Item) -> tuple[bool, bool, date]:
+        return item.debt[0] > today, credit.contract_id not in (None, item.contract_id), item.debt[0]
+
+    ordered = sorted(debits, key=lambda item: (precedence(item), item.debt, item.rank, item.id))
+    for _, equals in groupby(ordered, precedence):
+        yield [[item.id for item in debt] for _, debt in groupby(equals, lambda item: item.debt)]
 
 
 def spend(credit_id: int, debit_ids: Iterable[int], left: dict[int, Decimal]) -> Iterator[Share]:

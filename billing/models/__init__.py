@@ -1,6 +1,6 @@
-from billing.models.account import Allocation, Entry
+from billing.models.account import Account, Allocation, Entry, OpenItem, SentForm
 from billing.models.bills import Bill, BilledPeriod, BillRecipient, NumberSeries
-from billing.models.charges import Charge
+from billing.models.charges import Charge, Goodwill
 from billing.models.information import AverageUse, MonthlyNotice
 from billing.models.instalments import InstalmentPlan
 from billing.models.letters import Delivery, Letter, PrintFile
@@ -8,6 +8,7 @@ from billing.models.runs import BillingRun, RunItem
 from billing.models.settings import BillingSettings
 
 __all__ = [
+    "Account",
     "Allocation",
     "AverageUse",
     "Bill",
@@ -18,10 +19,13 @@ __all__ = [
     "Charge",
     "Delivery",
     "Entry",
+    "Goodwill",
     "InstalmentPlan",
     "Letter",
     "MonthlyNotice",
     "NumberSeries",
+    "OpenItem",
     "PrintFile",
     "RunItem",
+    "SentForm",
 ]

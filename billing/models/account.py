@@ -47,6 +47,8 @@ class Entry(models.Model):
     """An instalment is deducted by the bill that covers this day."""
     vat_percent = ExactField(null=True)
     """The rate within an instalment."""
+    edition = models.PositiveSmallIntegerField(default=0, db_default=0)
+    """How many instalments of this day were booked and reversed before this one."""
     booked_by = models.ForeignKey(
         settings.AUTH_USER_MODEL,
         models.PROTECT,
@@ -73,7 +75,9 @@ class Entry(models.Model):
                 | Q(amount__gt=0, contract__isnull=False, supply_date__isnull=False, vat_percent__isnull=False),
             ),
             models.UniqueConstraint(
-                name="one_instalment_a_day", fields=["contract", "supply_date"], condition=Q(kind="instalment")
+                name="one_instalment_a_day",
+                fields=["contract", "supply_date", "edition"],
+                condition=Q(kind="instalment"),
             ),
             models.UniqueConstraint(
                 name="a_bill_is_booked_once", fields=["bill"], condition=Q(kind__in=["bill", "cancellation"])
@@ -132,3 +136,28 @@ class Allocation(models.Model):
 
     def __str__(self) -> str:
         return f"{self.credit} → {self.debit}"
+
+
+class SentForm(models.Model):
+    """A form that has been acted on, so that a double click or a reload books nothing more."""
+
+    token = models.UUIDField(primary_key=True)
+
+    def __str__(self) -> str:
+        return str(self.token)
+
+
+class Account(Customer):
+    """A customer as the bookkeeping sees them, with an admin page of its own."""
+
+    class Meta:
+        proxy = True
+        verbose_name = _("customer account")
+        verbose_name_plural = _("customer accounts")
+
+
+class OpenItem(Entry):
+    class Meta:
+        proxy = True
+        verbose_name = _("open item")
+        verbose_name_plural = _("open items")

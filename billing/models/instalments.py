@@ -12,6 +12,7 @@ from contracts.models import Contract
 from core.models.fields import money_field
 from core.templatetags.vorlauf import day
 from core.triggers import frozen
+from tariffs.models import SheetVersion
 
 
 class InstalmentPlan(models.Model):
@@ -23,6 +24,8 @@ class InstalmentPlan(models.Model):
     document = models.JSONField()
     bill = models.OneToOneField(Bill, models.PROTECT, null=True, related_name="plan", verbose_name=_("bill"))
     """The bill that announced it."""
+    version = models.ForeignKey(SheetVersion, models.PROTECT, null=True, related_name="+", db_index=False)
+    """The prices that the amount reflects. Without one, they are the latest that had been approved when it was made."""
     made_by = models.ForeignKey(
         settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+", db_index=False, verbose_name=_("by")
     )
@@ -40,6 +43,11 @@ class InstalmentPlan(models.Model):
     @classmethod
     def of(cls, plan: Plan, **fields: object) -> "InstalmentPlan":
         return cls(valid_from=plan.schedule.valid_from, amount=plan.amount, document=to_document(plan), **fields)
+
+    @property
+    def number(self) -> str:
+        """Of its notice, which is the invoice for the advances (UStG § 14(5))."""
+        return f"AP-{self.pk:06}"
 
     @cached_property
     def plan(self) -> Plan:

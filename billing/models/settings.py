@@ -1,7 +1,10 @@
+from decimal import Decimal
+
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
+from core.models.fields import money_field
 from core.triggers import audited
 
 
@@ -20,6 +23,15 @@ class BillingSettings(models.Model):
         _("days to wait for readings after a period has ended"), default=10, validators=[MaxValueValidator(120)]
     )
     issues_runs = models.BooleanField(_("issue those runs without a release"), default=False)
+    write_off_limit = money_field(
+        _("largest rest that may be written off, in €"), default=Decimal("5.00"), validators=[MinValueValidator(0)]
+    )
+    goodwill_limit = money_field(
+        _("goodwill without approval, in €"),
+        default=Decimal("50.00"),
+        validators=[MinValueValidator(0)],
+        help_text=_("Gross, for one customer within twelve months. Management approves whatever goes beyond it."),
+    )
     advice_contacts = models.TextField(
         _("advice on saving energy"),
         blank=True,

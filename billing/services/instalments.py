@@ -1,17 +1,21 @@
-"""Booking the instalments that plans call for."""
+"""Keeping the booked instalments in step with the plans."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date, timedelta
+from decimal import Decimal
 from itertools import islice
+from typing import TypeVar
 
 from django.db import transaction
-from django.db.models import Max
+from django.db.models import Max, QuerySet
+from django.utils import translation
+from django.utils.translation import gettext
 
-from billing.calculation.instalments import Plan
+from billing.calculation.instalments import Plan, called_for
 from billing.models import BilledPeriod, Entry, InstalmentPlan
-from billing.services.ledger import lock_accounts, settle_accounts
-from contracts.models import Contract
+from billing.services.ledger import lock_accounts, reverse, settle_accounts
+from contracts.models import Contract, Rhythm
 from core.periods import DAY, Period, month_of
 from core.queries import the_utility, vat_table
 from core.vat import VatClass
@@ -21,34 +25,44 @@ DAYS_AHEAD = 14
 """An instalment is booked this early, so that a direct debit can be sent in time."""
 BATCH_SIZE = 1000
 
+Thing = TypeVar("Thing")
+
+
+def batches(things: Iterable[Thing]) -> Iterator[list[Thing]]:
+    rest = iter(list(things))
+    while batch := list(islice(rest, BATCH_SIZE)):
+        yield batch
+
 
 def book_instalments(*, today: date) -> int:
     """Books what is missing up to `DAYS_AHEAD` from today, once, and says how many."""
-    with_plans = InstalmentPlan.objects.order_by("contract_id").values_list("contract_id", flat=True).distinct()
-    ids, count = iter(list(with_plans)), 0
-    while batch := list(islice(ids, BATCH_SIZE)):
+    count = 0
+    for batch in batches(
+        InstalmentPlan.objects.order_by("contract_id").values_list("contract_id", flat=True).distinct()
+    ):
         with transaction.atomic():
             count += len(book_instalments_of(batch, today=today))
     return count
 
 
 def book_instalments_of(contract_ids: Sequence[int], *, today: date) -> list[Entry]:
-    """For services, which have opened the transaction."""
+    """For services, which have opened the transaction. It first reverses what a new plan or an end has overtaken."""
     lock_accounts(Contract.objects.filter(pk__in=contract_ids).values_list("customer_id", flat=True))
-    plans = defaultdict(list)
-    for row in InstalmentPlan.objects.filter(contract__in=contract_ids).order_by("pk"):
-        plans[row.contract_id].append(row.plan)
-    booked = Entry.objects.filter(contract__in=contract_ids, kind=Entry.Kind.INSTALMENT).order_by()
-    last_booked = dict(booked.values_list("contract_id").annotate(Max("supply_date")))
+    plans = load_plans(contract_ids)
+    contracts = Contract.objects.prefetch_related("rhythm_changes").in_bulk(list(plans))
+    booked = Entry.objects.filter(contract__in=list(plans), kind=Entry.Kind.INSTALMENT).order_by()
+    _reverse_overtaken(booked, contracts, plans, today=today)
+    last_booked = dict(booked.filter(reversal=None).values_list("contract_id").annotate(Max("supply_date")))
+    editions = Counter(booked.exclude(reversal=None).values_list("contract_id", "supply_date"))
     claims = BilledPeriod.objects.filter(contract__in=contract_ids)
     last_billed = dict(claims.values_list("contract_id").annotate(Max("end_date")))
     vat, state, entries = vat_table(), the_utility().state, []
-    for contract in Contract.objects.filter(pk__in=list(plans)):
+    for contract in contracts.values():
         done = [contract.start_date - DAY, contract.billed_elsewhere_to, last_billed.get(contract.pk)]
         if contract.pk in last_booked:
             done.append(month_of(last_booked[contract.pk]).end)
-        first = max(day for day in done if day) + DAY
-        last = min(today + timedelta(days=DAYS_AHEAD), contract.end_date or date.max)
+        first, last = max(day for day in done if day) + DAY, today + timedelta(days=DAYS_AHEAD)
+        owed = owed_in(Period(first, last), contract, plans[contract.pk]) if first <= last else {}
         entries += [
             Entry(
                 customer_id=contract.customer_id,
@@ -56,22 +70,44 @@ def book_instalments_of(contract_ids: Sequence[int], *, today: date) -> list[Ent
                 kind=Entry.Kind.INSTALMENT,
                 date=min(today, day),
                 due_date=next_working_day(day, state=state),
-                amount=plan.amount,
+                amount=amount,
                 supply_date=day,
                 vat_percent=vat.percent(VatClass.HEAT, day),
+                edition=editions[contract.pk, day],
             )
-            for day, plan in (_due(plans[contract.pk], Period(first, last)) if first <= last else ())
+            for day, amount in owed.items()
         ]
     Entry.objects.bulk_create(entries)
     settle_accounts({entry.customer_id for entry in entries}, day=today)
     return entries
 
 
-def _due(plans: Sequence[Plan], period: Period) -> Iterator[tuple[date, Plan]]:
-    """At most one a month. `plans` are in the order in which they were made."""
-    months = set()
-    for day, position in sorted((day, at) for at, plan in enumerate(plans) for day in plan.schedule.days_in(period)):
-        is_superseded = any(later.schedule.valid_from <= day for later in plans[position + 1 :])
-        if plans[position].amount and not is_superseded and month_of(day) not in months:
-            months.add(month_of(day))
-            yield day, plans[position]
+def load_plans(contract_ids: Sequence[int]) -> dict[int, list[Plan]]:
+    """By contract, in the order in which they were made."""
+    plans = defaultdict(list)
+    for row in InstalmentPlan.objects.filter(contract__in=contract_ids).order_by("pk"):
+        plans[row.contract_id].append(row.plan)
+    return plans
+
+
+def owed_in(period: Period, contract: Contract, plans: Sequence[Plan]) -> dict[date, Decimal]:
+    """Only on the contract's days, and only while it is billed yearly."""
+    days = period.within(contract.start_date, contract.end_date)
+    called = called_for(plans, days) if days else {}
+    return {day: amount for day, amount in called.items() if contract.rhythm_on(day) == Rhythm.YEARLY}
+
+
+def changeable(instalments: QuerySet[Entry], *, today: date) -> QuerySet[Entry]:
+    """Not yet due, and untouched. One that money has ever gone to may have been deducted by a bill."""
+    return instalments.filter(due_date__gt=today, received=None)
+
+
+def _reverse_overtaken(
+    booked: QuerySet[Entry], contracts: Mapping[int | None, Contract], plans: Mapping[int, list[Plan]], *, today: date
+) -> None:
+    for entry in changeable(booked, today=today):
+        contract, day = contracts[entry.contract_id], entry.supply_date
+        if day and owed_in(Period(day, day), contract, plans[contract.pk]) != {day: entry.amount}:
+            with translation.override("de"):
+                text = gettext("The instalment plan or the contract has changed.")
+            reverse(entry, day=today, text=text, by=None)

@@ -1,0 +1,209 @@
+"""Starting, setting, stopping and adjusting instalment plans."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date
+from decimal import Decimal
+
+from django.db.models import Max
+
+from billing.calculation.instalments import Basis, Plan, called_for
+from billing.calculation.storage import sha256_of
+from billing.models import Entry, InstalmentPlan
+from billing.queries.plans import Planner, Proposal, contracts_to_adjust, contracts_without_plan, newest_plans
+from billing.services.instalment_notices import queue_notices
+from billing.services.instalments import batches, book_instalments_of, changeable, load_plans
+from billing.services.issuing import payment_terms
+from billing.services.ledger import lock_accounts
+from billing.services.payments import check_amount, checked_reason
+from contracts.models import Contract
+from core.messages import Refusal
+from core.models import User
+from core.money import ZERO, cents
+from core.periods import DAY, Period, add_months
+from core.roles import Role, service
+from tariffs.models import SheetVersion
+from tariffs.pricing.figures import FIGURE_NAMES, check_quantity
+from tariffs.pricing.sheet import KWH
+from tariffs.queries.sheets import versions_in_force
+
+MONTHS_AHEAD = 24
+
+
+def propose_plan(contract: Contract, *, today: date) -> Plan:
+    """What `start_plan` would start. It changes nothing."""
+    plan = _proposed(contract, today).plan
+    assert plan
+    return plan
+
+
+@service(Role.OPERATOR)
+def start_plan(contract: Contract, *, today: date, by: User | None) -> InstalmentPlan:
+    """From last year's use, else the expected use, else that of comparable customers."""
+    lock_accounts([contract.customer_id])
+    if (row := contract.plans.first()) and row.amount:
+        raise Refusal("Contract %(number)s already has an instalment plan.", number=contract.number)
+    return _adopt([_proposed(contract, today)], today=today, by=by)[0]
+
+
+def propose_missing_plans(*, today: date) -> list[Proposal]:
+    ids = contracts_without_plan(today=today).values_list("pk", flat=True)
+    return [proposal for batch in batches(ids) for proposal in _planner(batch, today).first_plans()]
+
+
+@service(Role.OPERATOR)
+def start_missing_plans(*, today: date, by: User | None) -> list[InstalmentPlan]:
+    """A contract that cannot get a plan does not stop the others, and goes on waiting."""
+    lock_accounts(contracts_without_plan(today=today).values_list("customer_id", flat=True))
+    return _adopt(propose_missing_plans(today=today), today=today, by=by)
+
+
+@service(Role.OPERATOR)
+def set_plan(
+    contract: Contract,
+    *,
+    valid_from: date,
+    per_year: int,
+    amount: Decimal | None = None,
+    yearly_kwh: Decimal | None = None,
+    reason: str = "",
+    is_taken_over: bool = False,
+    today: date,
+    by: User | None,
+) -> InstalmentPlan:
+    """With an amount; or calculated, from a use that the customer has made credible (§ 25(1)) or from the records.
+
+    A plan that `is_taken_over` from earlier books is known to the customer: it may start in the past, without a notice.
+    """
+    lock_accounts([contract.customer_id])
+    _check_first_day(contract, valid_from, is_taken_over=is_taken_over, today=today)
+    planner = _planner([contract.pk], today)
+    fresh = planner.contracts[contract.pk]
+    valid_from = _after_those_that_stay(fresh, valid_from, today=today)
+    if amount is None:
+        if is_taken_over:
+            raise Refusal("Give the amount that the customer already pays.")
+        check_quantity(FIGURE_NAMES[KWH], yearly_kwh or ZERO)
+        proposal = planner.calculated(fresh, valid_from=valid_from, per_year=per_year, yearly_kwh=yearly_kwh)
+    elif yearly_kwh is None:
+        check_amount(amount)
+        proposal = planner.agreed(fresh, valid_from=valid_from, per_year=per_year, amount=cents(amount))
+    else:
+        raise Refusal("Give an amount or a yearly use, not both.")
+    assert proposal.plan
+    plan = replace(proposal.plan, reason=checked_reason(reason) if reason.strip() else "")
+    if not is_taken_over:
+        _check_notice(fresh, plan, earliest=planner.earliest)
+    _set_count(contract, per_year)
+    return _adopt([replace(proposal, plan=plan)], sends_notices=not is_taken_over, today=today, by=by)[0]
+
+
+@service(Role.OPERATOR)
+def stop_plan(
+    contract: Contract, *, valid_from: date, reason: str = "", today: date, by: User | None
+) -> InstalmentPlan:
+    """No instalments from that day on, and none with the next annual bill."""
+    lock_accounts([contract.customer_id])
+    _check_first_day(contract, valid_from, is_taken_over=False, today=today)
+    row = newest_plans([contract.pk]).get(contract.pk)
+    if row is None or (not row.plan.schedule.per_year and row.valid_from <= valid_from):
+        raise Refusal("Contract %(number)s has no instalment plan.", number=contract.number)
+    plan = Plan(
+        schedule=replace(row.plan.schedule, valid_from=valid_from, per_year=0),
+        amount=ZERO,
+        vat_percent=row.plan.vat_percent,
+        basis=Basis.AGREED,
+        reason=checked_reason(reason) if reason.strip() else "",
+    )
+    _set_count(contract, 0)
+    return _adopt([Proposal(contract=contract, plan=plan)], today=today, by=by)[0]
+
+
+def preview_adjustment(version: SheetVersion, *, today: date) -> list[Proposal]:
+    """Each plan moves by the percentage by which its own year's cost has moved since the prices that it reflects."""
+    if version not in versions_in_force([version.tariff_id])[version.tariff_id]:
+        raise Refusal("Instalments can only follow a price sheet that is approved and has not been superseded.")
+    ids = contracts_to_adjust(version, today=today).values_list("pk", flat=True)
+    return [proposal for batch in batches(ids) for proposal in _planner(batch, today).adjustments(version)]
+
+
+def fingerprint(proposals: Sequence[Proposal]) -> str:
+    return sha256_of([(one.contract.pk, one.plan.amount) for one in proposals if one.plan])
+
+
+@service(Role.OPERATOR)
+def adjust_plans(version: SheetVersion, *, seen: str = "", today: date, by: User | None) -> list[InstalmentPlan]:
+    """`seen` is the `fingerprint` of the preview that the person saw."""
+    lock_accounts(contracts_to_adjust(version, today=today).values_list("customer_id", flat=True))
+    proposals = preview_adjustment(version, today=today)
+    if not any(proposal.plan for proposal in proposals):
+        raise Refusal("No instalment plan is left to adjust to these prices.")
+    if seen and seen != fingerprint(proposals):
+        raise Refusal("This has changed since you opened it. Look at it again.")
+    return _adopt(proposals, today=today, by=by)
+
+
+def _planner(contract_ids: Sequence[int], today: date) -> Planner:
+    """An instalment is due no sooner than two weeks after its notice has arrived (§ 27(1))."""
+    return Planner(contract_ids, today=today, earliest=payment_terms().due_date(today))
+
+
+def _proposed(contract: Contract, today: date) -> Proposal:
+    planner = _planner([contract.pk], today)
+    fresh = planner.contracts[contract.pk]
+    return planner.calculated(fresh, valid_from=planner.earliest, per_year=fresh.instalments)
+
+
+def _set_count(contract: Contract, per_year: int) -> None:
+    """The next annual bill announces its plan by the contract."""
+    contract.instalments = per_year
+    contract.save(update_fields=["instalments"])
+
+
+def _check_first_day(contract: Contract, valid_from: date, *, is_taken_over: bool, today: date) -> None:
+    if is_taken_over and contract.entries.filter(kind=Entry.Kind.INSTALMENT, reversal=None).exists():
+        raise Refusal("Instalments have already been booked for this contract, so there is no plan to take over.")
+    if valid_from < today and not is_taken_over:
+        raise Refusal("A plan cannot be changed for the past. Choose today or a later day.")
+    if not add_months(today, -MONTHS_AHEAD) <= valid_from <= add_months(today, MONTHS_AHEAD):
+        raise Refusal("%(day)s is more than two years from today.", day=valid_from)
+
+
+def _after_those_that_stay(contract: Contract, valid_from: date, *, today: date) -> date:
+    """An instalment that is due or has been paid is its month's one, so the new plan starts after it."""
+    booked = contract.entries.filter(kind=Entry.Kind.INSTALMENT, reversal=None)
+    staying = booked.exclude(pk__in=changeable(booked, today=today).filter(supply_date__gte=valid_from))
+    last: date | None = staying.aggregate(last=Max("supply_date"))["last"]
+    return last + DAY if last and last >= valid_from else valid_from
+
+
+def _check_notice(contract: Contract, plan: Plan, *, earliest: date) -> None:
+    """Before the notice can take effect, only what had been announced may fall due, or less."""
+    if plan.schedule.valid_from >= earliest:
+        return
+    known, early = load_plans([contract.pk])[contract.pk], Period(plan.schedule.valid_from, earliest - DAY)
+    announced = called_for(known, early)
+    for day, amount in called_for([*known, plan], early).items():
+        if amount > announced.get(day, ZERO):
+            raise Refusal(
+                "The instalment on %(day)s would fall due before the time to pay has passed. "
+                "Let the plan start on %(earliest)s or later.",
+                day=day,
+                earliest=earliest,
+            )
+
+
+def _adopt(
+    proposals: Sequence[Proposal], *, sends_notices: bool = True, today: date, by: User | None
+) -> list[InstalmentPlan]:
+    rows = [
+        InstalmentPlan.of(one.plan, contract=one.contract, version_id=one.version_id, made_by=by)
+        for one in proposals
+        if one.plan
+    ]
+    InstalmentPlan.objects.bulk_create(rows, batch_size=1000)
+    for batch in batches(rows):
+        book_instalments_of([row.contract_id for row in batch], today=today)
+        if sends_notices:
+            queue_notices(batch, earliest=payment_terms().due_date(today), today=today)
+    return rows
