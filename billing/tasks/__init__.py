@@ -1,3 +1,3 @@
-from billing.tasks import bills, information, letters, runs
+from billing.tasks import bills, information, letters, price_notices, runs
 
-__all__ = ["bills", "information", "letters", "runs"]
+__all__ = ["bills", "information", "letters", "price_notices", "runs"]

@@ -4,6 +4,7 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin, messages
+from django.core.paginator import Paginator
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseRedirect
 from django.urls import path, reverse
 from django.utils import timezone
@@ -11,6 +12,8 @@ from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 from unfold.decorators import action, display
 
+from billing.queries.price_notices import Notices, notices_to_send, progress_of, why_no_notices
+from billing.services.price_notices import sample_pdf, start_notices
 from core.admin.base import MenuEntry, RecordAdmin, Section, Work, admin_url, signed_in
 from core.admin.forms import AdminForm, themed
 from core.downloads import download, download_document
@@ -26,6 +29,7 @@ from tariffs.queries.timeline import Stage, stage_of, timelines
 from tariffs.services.publication import publish_terms, record_announcement, sheet_pdf
 
 MAX_WORK = 20
+NOTICES_PER_PAGE = 25
 
 
 class AnnouncementForm(AdminForm):
@@ -49,6 +53,8 @@ class SheetVersionAdmin(versions.SheetVersionAdmin):
     def get_urls(self) -> list[Any]:
         views: dict[str, tuple[Any, str]] = {
             "announce/": (self.announce_view, "announce"),
+            "notices/": (self.notices_view, "notices"),
+            "notices/<int:contract_id>/": (self.sample_notice_view, "sample_notice"),
             "proof/<int:announcement_id>/": (self.proof_view, "proof"),
         }
         own = [
@@ -69,6 +75,9 @@ class SheetVersionAdmin(versions.SheetVersionAdmin):
             else:
                 text = _("Record the announcement: %(name)s")
             work.append(Work(text % {"name": stage.version}, admin_url(stage.version, "announce")))
+        for stage in notices_to_send(stages, today=timezone.localdate())[:MAX_WORK]:
+            text = _("Tell the customers of the new prices: %(name)s")
+            work.append(Work(text % {"name": stage.version}, admin_url(stage.version, "notices")))
         return work
 
     def render_change_form(self, request: HttpRequest, context: dict[str, Any], *args: Any, **kwargs: Any) -> Any:
@@ -77,6 +86,8 @@ class SheetVersionAdmin(versions.SheetVersionAdmin):
             context |= {
                 "stage": stage,
                 "announcements": version.announcements.all(),
+                "progress": progress_of(version),
+                "no_notices": why_no_notices(stage),
                 "is_operator": has_role(request.user, Role.OPERATOR),
             }
         return super().render_change_form(request, context, *args, **kwargs)
@@ -120,6 +131,43 @@ class SheetVersionAdmin(versions.SheetVersionAdmin):
             perform=perform,
             done=_("The announcement has been recorded."),
         )
+
+    def notices_view(self, request: HttpRequest, object_id: int) -> HttpResponse:
+        user, stage = signed_in(request), self._stage(request, object_id)
+        require_role(user, Role.OPERATOR)
+        if cause := why_no_notices(stage):
+            messages.error(request, say(cause))
+            return HttpResponseRedirect(admin_url(stage.version))
+
+        def perform(data: dict[str, Any]) -> None:
+            start_notices(stage.version, by=user)
+
+        notices = Notices(stage)
+        page = Paginator(notices.contract_ids, NOTICES_PER_PAGE).get_page(request.GET.get("page"))
+        return self.step(
+            request,
+            record=stage.version,
+            title=_("Notices to customers"),
+            text=_("Each customer gets the notice in the portal or by post, as with a bill. It is sent only once."),
+            button=_("Send the notices"),
+            perform=perform,
+            done=_("The notices are being written and sent."),
+            context={
+                "summary_template": "admin/publication/notices.html",
+                "stage": stage,
+                "page": page,
+                "notices": list(notices.of(list(page))),
+                "without_use": len(notices.years.without_use),
+            },
+        )
+
+    def sample_notice_view(self, request: HttpRequest, object_id: int, contract_id: int) -> HttpResponse:
+        stage = self._stage(request, object_id)
+        if why_no_notices(stage) or contract_id not in (notices := Notices(stage)).contract_ids:
+            raise Http404
+        (notice,) = notices.of([contract_id])
+        content = sample_pdf(notices, notice, today=timezone.localdate())
+        return download(name="entwurf-preismitteilung.pdf", content=content, content_type=PDF)
 
     def proof_view(self, request: HttpRequest, object_id: int, announcement_id: int) -> HttpResponse:
         announcement = self.record(request, object_id).announcements.filter(pk=announcement_id).first()

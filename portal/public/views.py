@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 from urllib.parse import urlencode
 
@@ -19,7 +18,6 @@ from core.queries import vat_table
 from core.services.documents import PDF
 from portal.public.calculator import Calculator, CalculatorForm, query_of
 from portal.public.standing import Standing, standings
-from tariffs.formulas import typeset
 from tariffs.models import Network, SheetVersion, SupplyTerms
 from tariffs.pricing.presentation import price_rows
 from tariffs.pricing.sheet import Kind
@@ -57,7 +55,7 @@ def _page(version_id: int) -> _Page:
 
 
 def _shown(standing: Standing) -> ShownSheet:
-    return shown_sheet(standing.stage.version, vat_day=standing.day, typeset=partial(typeset, language=language()))
+    return shown_sheet(standing.stage.version, vat_day=standing.day, language=language())
 
 
 @require_safe

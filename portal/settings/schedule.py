@@ -16,6 +16,7 @@ CELERY_BEAT_SCHEDULE = {
     "resume billing runs": _each_minute("billing.tasks.runs.resume_runs"),
     "render letters": _each_minute("billing.tasks.letters.render_letters"),
     "follow index values": _each_minute("tariffs.tasks.changes.follow_index_values"),
+    "write price notices": _each_minute("billing.tasks.price_notices.write_price_notices"),
     "recheck bills": _each_minute("billing.tasks.bills.recheck_bills"),
     "book instalments": _daily("billing.tasks.bills.book_instalments", hour=5),
     "prepare due runs": _daily("billing.tasks.runs.prepare_due_runs", hour=6),

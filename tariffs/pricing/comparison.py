@@ -32,10 +32,10 @@ class Move:
         return None
 
 
-def moves(old: Sheet, new: Sheet, *, vat: VatTable) -> list[Move]:
-    """Both sides bear the VAT of the new sheet's first day, so that only the change of prices shows."""
-    before = dict(_rows(old, vat=vat, day=new.valid_from, running=new.valid_from - DAY))
-    after = dict(_rows(new, vat=vat, day=new.valid_from, running=new.valid_from))
+def moves(old: Sheet, new: Sheet, *, vat: VatTable, day: date) -> list[Move]:
+    """Both sides bear the VAT of `day`, so that only the change of prices shows."""
+    before = dict(_rows(old, vat=vat, day=day, running=new.valid_from - DAY))
+    after = dict(_rows(new, vat=vat, day=day, running=new.valid_from))
     found = []
     for key, (component, row) in (after | {key: one for key, one in before.items() if key not in after}).items():
         was, now = (side[key][1] if key in side else None for side in (before, after))

@@ -1,6 +1,6 @@
 """A version of a price sheet as its PDF and its public page show it."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
@@ -10,6 +10,7 @@ from django.db.models import Q
 from core.messages import Message
 from core.periods import DAY
 from core.queries import vat_table
+from tariffs.formulas import typeset, typeset_for_print
 from tariffs.models import IndexSeries, Network, SheetVersion, SupplyTerms
 from tariffs.pricing.clause import Clause, Symbol
 from tariffs.pricing.clause_presentation import ROLE_NAMES, clause_terms, symbol_terms
@@ -41,7 +42,9 @@ class StatedSymbol:
 class StatedClause:
     clause: Clause
     formula: str
-    """Typeset, as HTML."""
+    """As MathML."""
+    formula_in_line: str
+    """As HTML that breaks across lines, for paper and phones."""
     components: tuple[Component, ...]
     terms: list[Message]
     symbols: list[StatedSymbol]
@@ -61,7 +64,7 @@ class ShownSheet:
     changes: list[ShownChange]
 
 
-def shown_sheet(version: SheetVersion, *, vat_day: date, typeset: Callable[[str], str]) -> ShownSheet:
+def shown_sheet(version: SheetVersion, *, vat_day: date, language: str) -> ShownSheet:
     sheet, vat, before = version.sheet, vat_table(), version_before(version)
     return ShownSheet(
         version=version,
@@ -70,9 +73,9 @@ def shown_sheet(version: SheetVersion, *, vat_day: date, typeset: Callable[[str]
         terms=list(sheet_terms(sheet)),
         groups=[_also_in_cents(group) for group in price_groups(sheet, vat=vat, day=vat_day)],
         options=[(option, list(option_terms(sheet, option))) for option in sheet.options],
-        clauses=stated_clauses(sheet, typeset=typeset),
+        clauses=stated_clauses(sheet, language=language),
         before=before,
-        moves=moves(before.sheet, sheet, vat=vat) if before else [],
+        moves=moves(before.sheet, sheet, vat=vat, day=vat_day) if before else [],
         changes=[shown_change(change) for change in changes_behind(version)],
     )
 
@@ -94,13 +97,14 @@ def version_before(version: SheetVersion) -> SheetVersion | None:
     return version_on(version.tariff_id, version.valid_from - DAY)
 
 
-def stated_clauses(sheet: Sheet, *, typeset: Callable[[str], str]) -> list[StatedClause]:
+def stated_clauses(sheet: Sheet, *, language: str) -> list[StatedClause]:
     series = {one.key.lower(): one for one in IndexSeries.objects.all()} if sheet.clauses else {}
     names = {key: one.name for key, one in series.items()}
     return [
         StatedClause(
             clause=clause,
-            formula=typeset(clause.formula),
+            formula=typeset(clause.formula, language=language),
+            formula_in_line=typeset_for_print(clause.formula, language=language),
             components=sheet.components_under(clause),
             terms=list(clause_terms(clause)),
             symbols=[

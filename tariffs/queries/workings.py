@@ -33,6 +33,10 @@ class ValueList:
         return list(dict.fromkeys(source for value in self.values for source in value.sources))
 
     @property
+    def has_mixed_sources(self) -> bool:
+        return len({value.sources for value in self.values}) > 1
+
+    @property
     def is_weighted(self) -> bool:
         return any(value.weight is not None for value in self.values)
 

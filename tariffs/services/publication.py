@@ -13,7 +13,6 @@ from core.periods import add_months
 from core.roles import Role, service
 from core.services.documents import PDF, Upload, store_document, store_upload
 from core.services.records import locked, save_valid
-from tariffs.formulas import typeset_for_print
 from tariffs.models import Announcement, SheetPdf, SheetVersion, SupplyTerms
 from tariffs.queries.publication import shown_sheet
 from tariffs.queries.timeline import stage_of
@@ -74,7 +73,7 @@ def sheet_pdf(version: SheetVersion) -> Pdf:
 def _rendered(version: SheetVersion) -> Pdf:
     stage = stage_of(version)
     context = {
-        "shown": shown_sheet(version, vat_day=version.valid_from, typeset=typeset_for_print),
+        "shown": shown_sheet(version, vat_day=version.valid_from, language="de"),
         "must_be_announced": stage and stage.effect.must_be_announced,
     }
     stylesheets = ["price_sheet.css"] if version.is_approved else ["price_sheet.css", "price_sheet_draft.css"]

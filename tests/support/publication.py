@@ -9,6 +9,7 @@ from tariffs.services.publication import record_announcement
 from tariffs.services.purchases import record_purchase_mean, save_purchase
 from tariffs.sheetfile import example
 from tests.support.changes import arrive, scheduled
+from tests.support.contracts import new_contract, new_customer, new_supply_point
 from tests.support.indices import new_series
 from tests.support.tariffs import tariff_with
 
@@ -42,3 +43,10 @@ def purchased_wood():
     arrive("tariflohn", "2022 100 100")
     arrive("GP-X002", "2022 100 100")
     return scheduled(tariff_with(example("gaeuwaerme")), "2023-12-15")
+
+
+def expecting(tariff, kwh, start=date(2025, 1, 1), **fields):
+    """A contract without bills, whose supply point is expected to use that much a year."""
+    customer = new_customer()
+    point = new_supply_point(tariff.network, customer, expected_kwh=kwh)
+    return new_contract(tariff, start, customer=customer, supply_point=point, **fields)

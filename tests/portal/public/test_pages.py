@@ -105,9 +105,9 @@ def test_a_price_leads_to_its_change_its_clause_and_the_single_values_with_their
     assert "164,07" in text
     # Wood adds 8 of the 11 points.
     assert "72,7 %" in text
-    assert "H 30 36 8,00" in text
+    assert "Vorher 30 Jetzt 36 Beitrag in Prozentpunkten 8,00" in text
     assert "2023-05 110 Destatis, GENESIS 61241" in text
-    assert "2021-12 100 Statistisches Bundesamt" in text
+    assert "gewerblicher Produkte Zeitraum Wert 2021-12 100" in text
     assert "<math" in client.get(price_path(version.pk, "energy")).text
 
 
@@ -144,8 +144,8 @@ def test_a_mean_of_series_shows_the_published_values_behind_it(client):
 
     text = text_of(client, price_path(approve(by_hand(tariff, "2024-01-01")).version_id, "energy"))
 
-    assert "2023-05 110 Bericht duesseldorf; Bericht frankfurt; Bericht mannheim" in text
-    assert "2023-05 120 Bericht mannheim" in text
+    assert "Quelle: Bericht duesseldorf; Bericht frankfurt; Bericht mannheim Zeitraum Wert 2022-12 110" in text
+    assert "Quelle: Bericht mannheim Zeitraum Wert 2022-12 120" in text
 
 
 def test_of_the_utilitys_purchases_only_the_mean_shows(client):
@@ -153,7 +153,7 @@ def test_of_the_utilitys_purchases_only_the_mean_shows(client):
 
     for path in (price_path(version.pk, "energy"), sheet_path(version.pk)):
         text = text_of(client, path)
-        assert "H 30 36 8,00" in text
+        assert "Vorher 30 Jetzt 36 Beitrag in Prozentpunkten 8,00" in text
         assert "vertraulich" in text
         assert not re.search(r"Sägewerk|33,25|38,75|Einzelwerte von H\b", text)
 
