@@ -20,6 +20,7 @@ from billing.queries.papers import bill_context, paper_of
 from billing.services.corrections import cancel_bill, correct_bills, preview_correction
 from billing.services.letters import document_of
 from billing.services.rechecks import bills_to_correct_with, recheck_bills
+from billing.services.xrechnung import leitweg_id_of, xrechnung_of
 from contracts.models import Customer
 from core.admin.base import MenuEntry, RecordAdmin, Section, Work, admin_url, signed_in
 from core.admin.forms import AdminForm
@@ -118,9 +119,15 @@ class BillAdmin(RecordAdmin):
         return [Work(text, reverse("admin:billing_bill_changelist") + "?standing=outdated")]
 
     def get_urls(self) -> list[Any]:
+        views = {
+            "cancel": self.cancel_view,
+            "correct": self.correct_view,
+            "pdf": self.pdf_view,
+            "xrechnung": self.xrechnung_view,
+        }
         own = [
             path(f"<int:object_id>/{name}/", self.admin_site.admin_view(view), name=f"billing_bill_{name}")
-            for name, view in {"cancel": self.cancel_view, "correct": self.correct_view, "pdf": self.pdf_view}.items()
+            for name, view in views.items()
         ]
         return [*own, *super().get_urls()]
 
@@ -134,6 +141,7 @@ class BillAdmin(RecordAdmin):
         context = {
             **bill_context(paper_of(bill)),
             "bill": bill,
+            "leitweg_id": leitweg_id_of(bill),
             "hides_payment": bill.open_amount <= 0,
             "outdated": bill.outdated and from_json(bill.outdated),
             "related": Bill.objects.filter(linked).defer(*DOCUMENT_COLUMNS).order_by("pk"),
@@ -146,6 +154,14 @@ class BillAdmin(RecordAdmin):
         bill = self.record(request, object_id)
         try:
             return download_document(document_of(bill.letter))
+        except Refusal as refusal:
+            messages.error(request, say(refusal))
+            return HttpResponseRedirect(admin_url(bill))
+
+    def xrechnung_view(self, request: HttpRequest, object_id: int) -> HttpResponse:
+        bill = self.record(request, object_id)
+        try:
+            return download_document(xrechnung_of(bill))
         except Refusal as refusal:
             messages.error(request, say(refusal))
             return HttpResponseRedirect(admin_url(bill))

@@ -7,6 +7,7 @@ from billing.drafts import Draft
 from billing.models import Bill
 from billing.presentation.bill import present
 from billing.presentation.paper import Cited, Kind, Paper
+from billing.queries.zugferd import with_einvoice
 from core.messages import Refusal
 from core.pdf import current_sender, render_pdf
 
@@ -51,13 +52,14 @@ def bill_pdf(bill: Bill) -> bytes:
     if paper.recipient is None:
         raise Refusal("The personal data of bill %(number)s have been erased.", number=bill.number)
     context = bill_context(paper) | {"recipient": paper.recipient.address}
-    return render_pdf(
+    pdf = render_pdf(
         "billing/bill_pdf.html",
         context,
         sender=paper.sender,
         stylesheets=["bill.css", "information.css"],
         archival=True,
     )
+    return with_einvoice(pdf, paper=paper)
 
 
 def _cited(bill: Bill | None) -> Cited | None:

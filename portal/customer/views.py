@@ -7,6 +7,7 @@ from django.views.decorators.http import require_safe
 
 from billing.queries.papers import bill_context, paper_of
 from billing.services.letters import document_of
+from billing.services.xrechnung import leitweg_id_of, xrechnung_of
 from core.admin.base import signed_in
 from core.downloads import download_document
 from core.i18n import say
@@ -45,10 +46,22 @@ def bill(request: HttpRequest, number: str) -> HttpResponse:
     found = get_object_or_404(bills_of(signed_in(request)), number=number)
     context = {
         "bill": found,
+        "leitweg_id": leitweg_id_of(found),
         "corrections": found.corrections.order_by("id").values_list("number", flat=True),
         "hides_payment": found.open <= 0,
     }
     return render(request, "customer/bill.html", bill_context(paper_of(found)) | context)
+
+
+@require_safe
+@role_required(Role.CUSTOMER)
+def xrechnung(request: HttpRequest, number: str) -> HttpResponse:
+    found = get_object_or_404(bills_of(signed_in(request)), number=number)
+    try:
+        return download_document(xrechnung_of(found))
+    except Refusal as refusal:
+        messages.error(request, say(refusal))
+        return redirect("customer:bill", number)
 
 
 @require_safe
