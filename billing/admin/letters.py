@@ -29,6 +29,11 @@ from core.services.documents import PDF
 from core.templatetags.vorlauf import day
 
 _FAILED = (Status.PDF_FAILED, Status.MAIL_FAILED)
+_COLOURS = (
+    dict.fromkeys(Status, "info")
+    | dict.fromkeys(_FAILED, "danger")
+    | dict.fromkeys((Status.POSTED, Status.MAILED), "success")
+)
 
 
 def _letters_url(status: str) -> str:
@@ -82,7 +87,7 @@ class LetterAdmin(_OperatorSteps):
     def dated(self, letter: Letter) -> str:
         return day(letter.date)
 
-    @display(description=_("status"), label={Status.PDF_FAILED: "danger", Status.MAIL_FAILED: "danger"})
+    @display(description=_("status"), label=_COLOURS)
     def state(self, letter: Any) -> tuple[str, Any]:
         return letter.status, Status(letter.status).label
 

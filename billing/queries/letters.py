@@ -30,7 +30,8 @@ def earliest_due_date(posted: date) -> date:
 
 def too_late(print_file: PrintFile, *, posted: date) -> QuerySet[Letter]:
     """Its letters that would arrive less than two weeks before the due date that they name."""
-    return Letter.objects.filter(deliveries__print_file=print_file, due_date__lt=earliest_due_date(posted))
+    standing = Letter.objects.filter(deliveries__print_file=print_file, bill__cancellation=None)
+    return standing.filter(due_date__lt=earliest_due_date(posted))
 
 
 def merged_pdf(print_file: PrintFile) -> bytes:

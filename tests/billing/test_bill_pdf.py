@@ -140,6 +140,19 @@ def test_markup_in_names_and_texts_stays_text(utility):
     assert not missing(html, "&lt;b&gt;Weiß", "&lt;style&gt;", "&lt;img src=x&gt;")
 
 
+def test_a_bill_of_many_lines_repeats_its_column_heads_and_keeps_a_long_address_in_the_window(utility):
+    customer = new_customer("Wohnungseigentümergemeinschaft " * 3, care_of="c/o Hausverwaltung Müller & Söhne GmbH")
+    lines = [flat_line(f"Posten {number:02}", "1000.00") for number in range(30)]
+
+    pdf = pdf_of(bill_of_lines(*lines, customer=customer))
+
+    with_lines = [text for text in page_texts(pdf) if "Posten" in text]
+    assert len(with_lines) > 1
+    assert all("Position Steuersatz Netto" in text for text in with_lines)
+    assert not missing(" ".join(with_lines), *(line.label for line in lines), "35.700,00 €")
+    assert 62.7 < min(y for text, _, y in placed_lines(pdf) if text == "01234 Beispieltal") < 90
+
+
 def test_a_credit_asks_for_no_payment(tariff):
     text = body_text(paper_of(annual_bill(tariff, kwh=7_000, paid=12)))
 

@@ -12,6 +12,7 @@ from django.urls import reverse
 from billing.models import Delivery, Letter, PrintFile
 from billing.presentation.contexts import pack, unpack
 from billing.queries.letters import merged_pdf, too_late
+from billing.services.corrections import cancel_bill
 from billing.services.delivery import make_print_file, mark_posted, send_again
 from billing.services.letters import (
     LETTERS_PER_TASK,
@@ -187,7 +188,8 @@ def test_a_failed_mail_is_shown_and_the_letter_can_go_by_post_instead(operator, 
 
     client = client_of(operator)
     assert "1 Schreiben konnte nicht zugestellt werden" in home_of(operator)
-    assert "Mitteilung" in client.get(reverse("admin:billing_letter_changelist"), {"status": "failed"}).text
+    listed = client.get(reverse("admin:billing_letter_changelist"), {"status": "failed", "q": "muster"}).text
+    assert "E-Mail fehlgeschlagen" in listed.partition("Mitteilung</a>")[2].partition("</tr>")[0]
     assert "Mailbox full" in client.get(admin_url(letter)).text
     assert OutgoingMail.objects.get().next_attempt_at
 
@@ -221,6 +223,8 @@ def test_in_a_print_file_each_letter_starts_on_a_new_sheet(operator):
 def test_posting_is_recorded_once_and_warned_of_when_it_is_too_late(operator, manager):
     bill = bill_of_lines(flat_line("Prüfung", "100.00"))
     bill_of_lines(flat_line("Kulanz", "-10.00"))
+    cancel_bill(bill_of_lines(flat_line("Irrtum", "5.00")), reason="Irrtum", today=TODAY, by=operator)
+    queued(due_date=date(2026, 3, 1))
     send_all()
     print_file = make_print_file(by=operator)
 
