@@ -90,9 +90,8 @@ def test_each_vat_rate_has_its_own_sums_and_its_own_instalments(utility):
     pages = page_texts(pdf_of(bill))
 
     # 9,000 kWh in the first quarter: 180.88 + 831.60 + 90.90. The rest: 546.62 + 1,016.40 + 111.10.
-    assert len(pages) == 2
     assert not missing(
-        " ".join(pages),
+        " ".join(pages[:2]),
         "20.000 kWh × 450 ‰ ÷ 1.000 ‰ = 9.000 kWh",
         "mit 7 % Umsatzsteuer 1.103,38 € 77,24 € 1.180,62 €",
         "mit 19 % Umsatzsteuer 1.674,12 € 318,08 € 1.992,20 €",

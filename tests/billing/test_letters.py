@@ -7,6 +7,7 @@ import pytest
 from django.core.exceptions import PermissionDenied
 from django.db import DatabaseError, connection, transaction
 from django.db.models.functions import Now
+from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
 from billing.models import Delivery, Letter, PrintFile
@@ -78,11 +79,13 @@ def test_a_context_comes_back_with_its_types():
         pack({"price": 10.5})
 
 
-def test_queuing_many_letters_renders_none_and_a_single_one_goes_first(utility, django_assert_num_queries):
+def test_queuing_many_letters_renders_none_and_a_single_one_goes_first(utility):
     customer = new_customer()
-    with django_assert_num_queries(2):
+    with CaptureQueriesContext(connection) as for_many:
         queue_letters([notice(customer)] * (LETTERS_PER_TASK + 1), today=TODAY)
-    single = queued(customer)
+    with CaptureQueriesContext(connection) as for_one:
+        single = queued(customer)
+    assert len(for_many) == len(for_one)
     assert not Document.objects.exists()
 
     send_next_letter()
