@@ -18,7 +18,7 @@ from core.admin.approval import ApprovableAdmin, ReasonForm, decision_from
 from core.admin.base import MenuEntry, Section, Work, admin_url, signed_in
 from core.i18n import say
 from core.messages import Refusal
-from core.models import State, Utility
+from core.models import State, User, Utility
 from core.roles import Role, has_role
 from core.services import approval
 from core.templatetags.vorlauf import day
@@ -80,6 +80,8 @@ class PriceChangeAdmin(ApprovableAdmin):
                 work += [self._work(_("To calculate again: %(kind)s %(name)s"), change)] if is_operator else []
             elif has_role(user, Role.MANAGEMENT) and user.pk not in change.contributors:
                 work.append(self._work(_("To approve: %(kind)s %(name)s"), change))
+            elif _lacks_approver(change):
+                work.append(self._work(_("No one can approve: %(kind)s %(name)s"), change))
         if is_operator:
             revised = PriceChange.objects.filter(revision_notices__isnull=False, revision_notices__noted_at=None)
             work += [self._work(_("Index value revised: %(kind)s %(name)s"), one) for one in revised.distinct()]
@@ -208,6 +210,7 @@ class PriceChangeAdmin(ApprovableAdmin):
             "may_send_back": is_submitted and is_management,
             "may_approve": may_approve,
             "may_record": may_record,
+            "lacks_approver": is_submitted and _lacks_approver(change),
             "needs_another": is_submitted and is_management and has_had_a_hand,
         }
         title = capfirst(f"{self.opts.verbose_name}: {change}")
@@ -237,6 +240,11 @@ class PriceChangeAdmin(ApprovableAdmin):
             form.add_error(None, say(refusal))
             return form
         return None
+
+
+def _lacks_approver(change: PriceChange) -> bool:
+    others = User.objects.with_role(Role.MANAGEMENT).exclude(pk__in=change.contributors)
+    return not others.exists() and not Utility.objects.filter(records_board_decisions=True).exists()
 
 
 def _draft_url(due: Due) -> str:

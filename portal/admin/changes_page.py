@@ -70,6 +70,12 @@ class ChangePage:
     working: clauses.PriceChange
     today: date
 
+    @property
+    def is_lowered(self) -> bool:
+        return any(
+            mine.new < own.new for mine, own in zip(self.working.prices, self.change.working.prices, strict=True)
+        )
+
     @cached_property
     def before(self) -> Sheet:
         return self.change.base.sheet
@@ -222,7 +228,13 @@ class ChangePage:
             for one in self.findings
             if (one.code, one.component, one.clause) not in known and not self._is_awaited(one)
         ]
-        return [*wording.warnings(self.working), *self._about_prices(), *self._about_days(), *new]
+        return [
+            *wording.warnings(self.working),
+            *self._about_prices(),
+            *self._about_later_versions(),
+            *self._about_days(),
+            *new,
+        ]
 
     def _is_awaited(self, finding: Finding) -> bool:
         component = self.after.component(finding.component)
@@ -236,7 +248,14 @@ class ChangePage:
         yield from self._beside_their_clauses()
         if self.change.kind == PriceChange.Kind.RESET and not any(one.may_reset for one in self.working.clauses):
             yield Message("No clause moves far enough on this day to allow a reset. Check that an earlier move does.")
-        for later in later_versions(self.change, self.working):
+
+    def _about_later_versions(self) -> Iterator[Message]:
+        try:
+            versions = later_versions(self.change, self.working)
+        except Refusal as refusal:
+            versions = []
+            yield refusal.message
+        for later in versions:
             start = later.version.valid_from
             if later.sheet != later.version.sheet:
                 yield Message("The change is also carried into the approved price sheet from %(day)s.", day=start)

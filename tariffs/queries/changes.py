@@ -8,7 +8,7 @@ from typing import Any
 from django.db.models import Q
 
 from core.messages import Message, Refusal
-from core.models import AuditEntry
+from core.models import AuditEntry, State
 from tariffs import clauses
 from tariffs.clauses.undecided import is_untouched
 from tariffs.models import (
@@ -74,7 +74,10 @@ def why_outdated(change: PriceChange) -> Message | None:
 
 
 def people_behind_values(change: PriceChange) -> set[int]:
-    """Who entered the index values that it read, or the purchases, means and chaining factors of their series."""
+    """Who entered the index values that it read.
+
+    And anyone who edited their series' purchases, means or chaining factors since a clause was last approved.
+    """
     values = IndexValue.objects.filter(pk__in=change.value_ids)
     named = Q(pk__in=values.values("series"))
     for key in {index.series for clause in change.working.clauses for index in clause.indices}:
@@ -84,6 +87,9 @@ def people_behind_values(change: PriceChange) -> set[int]:
         parent_table=IndexSeries._meta.db_table,
         parent_id__in=IndexSeries.objects.filter(named).values("pk"),
     )
+    approved = PriceChange.objects.filter(tariff=change.tariff_id, state=State.APPROVED)
+    if last := approved.filter(value_ids__len__gt=0).order_by("decided_at").last():
+        edits = edits.filter(at__gt=last.decided_at)
     people = {*values.values_list("created_by", flat=True), *edits.values_list("actor", flat=True)}
     return {person for person in people if person}
 

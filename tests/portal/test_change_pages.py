@@ -13,6 +13,7 @@ from playwright.sync_api import expect
 from core.admin.base import admin_url
 from core.models import State, Utility
 from core.periods import Period
+from core.roles import Role
 from tariffs.models import PriceChange
 from tariffs.services.changes_revised import report_revisions
 from tariffs.sheetfile import example
@@ -30,7 +31,7 @@ from tests.support.changes import (
 )
 from tests.support.contracts import new_customer
 from tests.support.people import client_of, signed_in_page
-from tests.support.tariffs import tariff_with
+from tests.support.tariffs import staff, tariff_with
 
 ADD = reverse("admin:tariffs_pricechange_add")
 
@@ -156,6 +157,13 @@ def test_the_home_page_and_the_list_say_which_value_is_awaited(operator):
 
     for name in ("admin:index", "admin:tariffs_pricechange_changelist"):
         assert re.search(r"GP19-351113\)[^.]* 2025\.", text_of(client_of(operator).get(reverse(name))))
+
+
+def test_the_operator_learns_that_no_one_is_left_who_may_approve(rise, operator):
+    assert "Niemand kann freigeben" not in text_of(client_of(operator).get(reverse("admin:index")))
+    PriceChange.objects.update(contributors=[staff(Role.MANAGEMENT).pk])
+
+    assert "Niemand kann freigeben" in text_of(client_of(operator).get(reverse("admin:index")))
 
 
 def test_a_revision_stays_on_the_home_page_until_an_operator_takes_note(rise, operator):

@@ -9,9 +9,9 @@ from django.db import DatabaseError, transaction
 from core.messages import Refusal
 from core.models import OutgoingMail
 from core.periods import Period
-from core.roles import Role
+from core.roles import Role, acting_as
 from tariffs.clauses import DueClauses
-from tariffs.models import IndexSeries, PriceChange, SheetVersion
+from tariffs.models import ChainingFactor, IndexSeries, PriceChange, SheetVersion
 from tariffs.queries.changes import changes_behind
 from tariffs.services.changes import recalculate_change, send_change_back, submit_change
 from tariffs.services.changes_due import draft_due_change
@@ -76,6 +76,16 @@ def test_whoever_typed_an_index_value_cannot_approve_the_change_that_uses_it(man
     with pytest.raises(Refusal, match="someone else must approve"):
         approve(change, by=both)
     assert approve(change, by=manager).is_approved
+
+
+def test_whoever_entered_a_chaining_factor_of_a_series_cannot_approve_the_change(manager):
+    tariff = tariff_with(example("gaeuwaerme"))
+    gaeuwaerme_values()
+    with acting_as(manager):
+        ChainingFactor.objects.create(series=IndexSeries.objects.get(key="GP-X002"), base_year=2015, factor=Decimal(2))
+
+    with pytest.raises(Refusal, match="someone else must approve"):
+        approve(scheduled(tariff, "2023-12-15"), by=manager)
 
 
 def test_a_revised_value_stops_the_approval_until_the_change_is_calculated_again(operator):
