@@ -4,6 +4,8 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from tests.support import migrated
+
 pytest_plugins = ["tests.support.services", "tests.support.services_browser", "tests.support.fixtures"]
 
 settings.register_profile(
@@ -20,10 +22,18 @@ def samples():
     return Path(os.environ["VORLAUF_SAMPLES"])
 
 
-# These two replace fixtures of pytest-django, which only a conftest is sure to do.
+# These replace fixtures of pytest-django, which only a conftest is sure to do.
 @pytest.fixture(scope="session")
-def django_db_modify_db_settings(services):
+def django_db_modify_db_settings(services, pytestconfig):
     """Every pytest process has a server of its own, so the database needs no suffix."""
+    if (dump := migrated.dump_path(pytestconfig)).exists():
+        migrated.restore(dump)
+
+
+@pytest.fixture(scope="session")
+def django_db_setup(django_db_setup, pytestconfig):
+    if not (dump := migrated.dump_path(pytestconfig)).exists():
+        migrated.keep(dump)
 
 
 @pytest.fixture(scope="session")
