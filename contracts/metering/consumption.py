@@ -135,4 +135,6 @@ def _used_by(meter: MeterRecord, use: MeterUse, day: date) -> Decimal | None:
     if day >= use.end.day:
         return use.quantity
     read = next((read for read in meter.readings if read.day == day and not read.is_estimate), None)
-    return meter.unit.billed(read.total) - meter.unit.billed(use.start.total) if read else None
+    if read is None:
+        return Decimal(0) if day == meter.first_day else None
+    return meter.unit.billed(read.total) - meter.unit.billed(use.start.total)

@@ -76,6 +76,8 @@ def state_on(meter: MeterRecord, day: date, *, estimating: Estimating, billed: M
     before = max(read for read in known if read.day <= day)
     if before.day == day:
         return MeterState(day, before.total, Origin.ESTIMATED if before.is_estimate else Origin.READ)
+    if day == meter.first_day:
+        return MeterState(day, meter.start_value, Origin.FITTED)
     after = min((read for read in known if read.day > day), default=None)
     near = (read for read in (before, after) if read and not read.is_estimate)
     origin = Origin.CARRIED if any(abs((read.day - day).days) <= CARRY_DAYS for read in near) else Origin.ESTIMATED

@@ -40,6 +40,14 @@ def test_an_exchanged_meter_and_its_successor_add_up():
     assert kwh(old, new).total == 10_000
 
 
+def test_an_exchange_serves_as_the_reading_of_its_day():
+    old = meter({"2025-06-30": 6_000}, last_day=date(2025, 6, 30))
+    new = meter({"2025-12-31": 4_003}, key=2, start=3, first_day=date(2025, 6, 30))
+
+    assert kwh(old, new, cuts=[date(2025, 7, 1)]).running == {date(2025, 6, 30): 6_000}
+    assert kwh(old, new, period=Period(YEAR.start, date(2025, 6, 30))).total == 6_000
+
+
 def test_a_confirmed_rollover_counts_through_zero():
     (use,) = measure([meter({"2025-12-31": 100_070}, start=99_950, digits=5)], YEAR, estimating=READ_ONLY).uses
 
