@@ -1,3 +1,14 @@
-from billing.admin import account, bills, charges, goodwill, instalments, letters, monthly, runs, settings
+from billing.admin import account, bills, charges, goodwill, instalments, letters, monthly, readings, runs, settings
 
-__all__ = ["account", "bills", "charges", "goodwill", "instalments", "letters", "monthly", "runs", "settings"]
+__all__ = [
+    "account",
+    "bills",
+    "charges",
+    "goodwill",
+    "instalments",
+    "letters",
+    "monthly",
+    "readings",
+    "runs",
+    "settings",
+]

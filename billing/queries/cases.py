@@ -22,7 +22,8 @@ from tariffs.queries.sheets import Catalogue, load_catalogue
 
 
 def contracts_to_bill(ids: Iterable[int]) -> QuerySet[Contract]:
-    return Contract.objects.filter(pk__in=list(ids)).select_related("customer", "supply_point__network").order_by("pk")
+    contracts = Contract.objects.filter(pk__in=list(ids)).select_related("customer", "supply_point__network")
+    return contracts.prefetch_related("rhythm_changes").order_by("pk")
 
 
 def load_cases(contracts: Sequence[Contract], *, since: date) -> tuple[dict[int, Case], Catalogue]:

@@ -102,7 +102,7 @@ class _Batch:
             yield from parts_of(
                 days,
                 last_day=contract.end_date,
-                is_yearly=contract.rhythm == Rhythm.YEARLY,
+                is_yearly=contract.rhythm_on(days.start) == contract.rhythm_on(days.end) == Rhythm.YEARLY,
                 terms=case.terms,
                 tariffs=case.tariffs,
                 billed=[
@@ -132,7 +132,12 @@ class _Batch:
             raise Refusal("The amount is too large to be right. Check the readings and the capacity.")
         instalments = [one for one in self.instalments[contract.pk] if _belongs_to(one, contract, part)]
         unpaid = {one.entry_id: one.open for one in instalments if one.open}
-        plans = self.is_whole and is_last and contract.rhythm == Rhythm.YEARLY and contract.instalments
+        plans = (
+            self.is_whole
+            and is_last
+            and contract.rhythm_on(part.period.end + DAY) == Rhythm.YEARLY
+            and contract.instalments
+        )
         statement = Statement(
             lines=priced.lines,
             vat_sums=priced.vat_sums,

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
 
-from django.db.models import Count, Exists, OuterRef, Q, QuerySet, Sum
+from django.db.models import Count, Exists, F, OuterRef, Q, QuerySet, Subquery, Sum
+from django.db.models.functions import Coalesce
 
 from billing.models import BilledPeriod, BillingRun, RunItem
-from contracts.models import Contract, ContractTerms, Rhythm
+from contracts.models import Contract, ContractTerms, Rhythm, RhythmChange
 from core.money import ZERO
 from core.periods import DAY, Period, add_months, year_of
 from tariffs.models import Network
@@ -62,7 +63,9 @@ def contracts_of(run: BillingRun) -> QuerySet[Contract]:
     contracts = Contract.objects.filter(supply_point__network=run.network_id, start_date__lte=run.end_date)
     contracts = contracts.filter(Q(end_date=None) | Q(end_date__gte=run.start_date))
     if run.rhythm:
-        contracts = contracts.filter(rhythm=run.rhythm)
+        changes = RhythmChange.objects.filter(contract=OuterRef("pk"), valid_from__lte=run.end_date)
+        latest = Subquery(changes.order_by("-valid_from").values("rhythm")[:1])
+        contracts = contracts.alias(rhythm_then=Coalesce(latest, "rhythm")).filter(rhythm_then=run.rhythm)
     if run.tariff_id:
         last = ContractTerms.objects.filter(valid_from__lte=run.end_date).order_by("contract_id", "-valid_from")
         on_tariff = ContractTerms.objects.filter(pk__in=last.distinct("contract_id").values("pk"), tariff=run.tariff_id)
@@ -96,6 +99,12 @@ def due_runs(network: Network, *, today: date, delay_days: int) -> Iterator[Bill
             covering = Q(tariff=None) | Q(tariff=tariff), Q(rhythm=None) | Q(rhythm=rhythm)
             if not BillingRun.objects.filter(*covering, **days).exists() and _unbilled(run).exists():
                 yield run
+
+
+def awaiting_final_bill(*, today: date) -> QuerySet[Contract]:
+    billed = BilledPeriod.objects.filter(contract=OuterRef("pk"), end_date__gte=OuterRef("end_date"))
+    ended = Contract.objects.filter(end_date__lte=today).exclude(billed_elsewhere_to__gte=F("end_date"))
+    return ended.exclude(Exists(billed)).select_related("customer").order_by("end_date")
 
 
 def _unbilled(run: BillingRun) -> QuerySet[Contract]:

@@ -1,5 +1,5 @@
 from contracts.models.agreements import AgreedPrice
-from contracts.models.contracts import Contract, ContractTerms, Rhythm, SupplyPoint
+from contracts.models.contracts import Contract, ContractTerms, Rhythm, RhythmChange, SupplyPoint
 from contracts.models.customers import Customer, CustomerAccess
 from contracts.models.meters import ColumnMapping, Meter, Reading
 
@@ -13,5 +13,6 @@ __all__ = [
     "Meter",
     "Reading",
     "Rhythm",
+    "RhythmChange",
     "SupplyPoint",
 ]

@@ -84,7 +84,7 @@ def set_terms(
     check_day_of(contract, valid_from)
     if tariff.network_id != contract.supply_point.network_id:
         raise Refusal("The tariff “%(name)s” belongs to another network than the supply point.", name=str(tariff))
-    if not tariff.is_open and not contract.terms.filter(tariff=tariff).exists():
+    if not tariff.is_open and not contract.is_vacancy and not contract.terms.filter(tariff=tariff).exists():
         raise Refusal("The tariff “%(name)s” is closed to new contracts.", name=str(tariff))
     terms = contract.terms.filter(valid_from=valid_from).first() or ContractTerms(contract=contract)
     terms.valid_from, terms.tariff, terms.capacity_kw = valid_from, tariff, capacity_kw
