@@ -3,6 +3,7 @@
 import atexit
 import dataclasses
 import io
+import re
 import threading
 from collections.abc import Mapping, Sequence
 from functools import cache, lru_cache
@@ -22,6 +23,8 @@ from core.queries import the_utility
 FONT_DIR = files("font_source_sans_pro") / "files"
 _FONTS = {"asset:regular": "SourceSansPro-Regular.ttf", "asset:semibold": "SourceSansPro-Semibold.ttf"}
 _LOGO = "asset:logo"
+# They would print as missing glyphs, which PDF/A forbids.
+_CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f]")
 
 # All renderings share one Pango font map, which is not safe across threads.
 _one_at_a_time = threading.Lock()
@@ -45,7 +48,7 @@ def render_pdf(
     from weasyprint import HTML
 
     with translation.override("de"):
-        html = render_to_string(template, {**context, "sender": sender})
+        html = _CONTROL_CHARACTERS.sub(" ", render_to_string(template, {**context, "sender": sender}))
     assets = {}
     if sender.logo_id:
         assets[_LOGO] = _on_white(bytes(Document.objects.values_list("content", flat=True).get(pk=sender.logo_id)))

@@ -103,5 +103,6 @@ LOGGING = {
         "django": {"handlers": [], "level": "NOTSET"},
         "django.request": {"level": "ERROR"},
         "fontTools": {"level": "ERROR"},
+        "pypdf": {"level": "ERROR"},
     },
 }
