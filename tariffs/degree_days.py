@@ -31,6 +31,7 @@ _HEADINGS = {
     ),
 }
 _TOTALS = {"summe", "gesamt", "insgesamt", "jahr", "jahressumme", "total", "sum"}
+_SHEET_ERROR = re.compile(r"#[#A-Z/0]+[!?]?")
 _COMPACT_MONTH = re.compile(r"([0-9]{4})([0-9]{2})")
 _SPACED_PAIR = re.compile(r"\s*([^;\t]{4,20}?):? +([-0-9.,]{1,20})\s*")
 
@@ -83,10 +84,11 @@ def _cells(table: Table) -> Iterator[_Found]:
     if header := find_header(table, headings=_HEADINGS, required=("month", "value")):
         return _under(header)
     for position, row in enumerate(table.rows[: MAX_TITLE_ROWS + 1]):
-        body, below = table.rows[position + 1 :], table.rows[position + 1 : position + 2]
-        if any(_month_named(cell) for cell in row.cells[1:]) and any(read_year(one.cell(0)) for one in below):
+        body, months = table.rows[position + 1 :], _count_months(row.cells)
+        below = body[0].cells if body else ()
+        if months > 1 or (months and read_year("".join(below[:1]))):
             return _year_on_each_row(row, body)
-        if any(map(read_year, row.cells[1:])) and any(_month_named(one.cell(0)) for one in below):
+        if len(row.cells) > 1 and any(map(read_year, row.cells)) and not months and _count_months(below) == 1:
             return _year_in_each_column(row, body)
     return _pairs(table.rows)
 
@@ -104,17 +106,17 @@ def _under(header: Header) -> Iterator[_Found]:
 
 def _year_on_each_row(head: Row, body: Sequence[Row]) -> Iterator[_Found]:
     months = {column: month for column, cell in enumerate(head.cells) if (month := _month_named(cell))}
-    for row in _data(head, body):
-        if (year := read_year(row.cell(0))) is None:
-            raise row.refusal(Message("“%(text)s” is not a year.", text=row.cell(0)[:40]))
+    for row, label in _labelled(head, body, "year"):
+        if (year := read_year(label)) is None:
+            raise row.refusal(Message("“%(text)s” is not a year.", text=label[:40]))
         yield from (_Found(date(year, month, 1), row.cell(column), row) for column, month in months.items())
 
 
 def _year_in_each_column(head: Row, body: Sequence[Row]) -> Iterator[_Found]:
-    years = {column: year for column, cell in enumerate(head.cells) if column and (year := read_year(cell))}
-    for row in _data(head, body):
-        if (month := _month_named(row.cell(0))) is None:
-            raise _no_month(row, row.cell(0))
+    years = {column: year for column, cell in enumerate(head.cells) if (year := read_year(cell))}
+    for row, label in _labelled(head, body, "month"):
+        if (month := _month_named(label)) is None:
+            raise _no_month(row, label)
         yield from (_Found(date(year, month, 1), row.cell(column), row) for column, year in years.items())
 
 
@@ -134,12 +136,17 @@ def _pairs(rows: Sequence[Row]) -> Iterator[_Found]:
         yield _Found(month, cells[1] if len(cells) > 1 else "", row)
 
 
-def _data(head: Row, body: Sequence[Row]) -> list[Row]:
-    return [record.row for record in Header(head, {}, (), tuple(body)).records() if not _is_comment(record.row)]
+def _labelled(head: Row, body: Sequence[Row], name: str) -> list[tuple[Row, str]]:
+    """Each row of values with its cell in the column of that name, or else its first."""
+    spellings = set(map(fold, (name, *_HEADINGS[name])))
+    column = next((column for column, cell in enumerate(head.cells) if fold(cell) in spellings), 0)
+    records = Header(head, {name: column}, (), tuple(body)).records()
+    return [(one.row, one[name]) for one in records if not _is_comment(one.row) and fold(one[name]) not in _TOTALS]
 
 
 def _is_comment(row: Row) -> bool:
-    return is_note(row.cell(0)) or fold(row.cell(0)) in _TOTALS
+    first = row.cell(0)
+    return (is_note(first) and not _SHEET_ERROR.fullmatch(first)) or fold(first) in _TOTALS
 
 
 def _month(text: str) -> date | None:
@@ -151,6 +158,10 @@ def _month(text: str) -> date | None:
 def _month_named(text: str) -> int | None:
     part = read_part(text)
     return part[0] if part and part[1] is Frequency.MONTH else None
+
+
+def _count_months(cells: Sequence[str]) -> int:
+    return sum(_month_named(cell) is not None for cell in cells)
 
 
 def _no_month(row: Row, text: str) -> Refusal:

@@ -127,7 +127,9 @@ class FuelBalance:
 
     @cached_property
     def fuel_per_kwh(self) -> Fraction:
-        return sum((fuel.kwh for fuel in self.fuels), Fraction(0)) / Fraction(self.delivered_kwh)
+        """Of the fuels that bear a CO₂ price, for a kWh of heat delivered."""
+        priced = (fuel.kwh for fuel in self.fuels if fuel.trading and fuel.factor)
+        return sum(priced, Fraction(0)) / Fraction(self.delivered_kwh)
 
     @cached_property
     def priced_kg_per_kwh(self) -> dict[Trading, Fraction]:

@@ -12,7 +12,7 @@ from billing.presentation.paper import Paper
 from billing.presentation.tables import Text, days, euros, measure
 from core.legal import Trading
 from core.messages import Message
-from core.money import ZERO, round_half_up
+from core.money import round_half_up
 from tariffs.energy import SOURCE_NAMES, TECHNOLOGY_NAMES
 
 Fact = tuple[Message, Text]
@@ -32,6 +32,8 @@ class Topic:
     bars: tuple[Bar, ...] = ()
     facts: tuple[Fact, ...] = ()
     notes: tuple[Message, ...] = ()
+    is_run_in: bool = False
+    """Whether paper has its facts in one paragraph."""
 
 
 def topics_of(paper: Paper, *, categories: Mapping[str, str]) -> list[Topic]:
@@ -89,11 +91,11 @@ def _change(percent: Decimal) -> Message:
 
 def _comparison(paper: Paper, information: Information, categories: Mapping[str, str]) -> Topic:
     kwh, average = paper.statement.kwh, information.average
-    bars = [*bars_before(information.year_before), Bar(Message("Your use"), days(paper.period), kwh)]
+    bars = [*bars_before(information.year_before), Bar(Message("This time"), days(paper.period), kwh)]
     notes = [*notes_before(information.year_before, kwh)]
     if average:
         label = Message("Average customer: %(category)s", category=categories.get(average.category, average.category))
-        bars.append(Bar(Message("Average"), label, average.kwh))
+        bars.append(Bar(Message("Ø customer"), label, average.kwh))
         notes += _average_notes(average)
     return Topic(title=Message("Your use in comparison"), bars=tuple(bars), notes=tuple(notes))
 
@@ -126,10 +128,8 @@ def _carbon(carbon: Carbon | None) -> Topic | None:
 def _carbon_facts(carbon: Carbon) -> Iterator[Fact]:
     for part in carbon.parts:
         yield days(part.period), _working(part)
-    if carbon.kg is not None:
-        yield Message("CO₂ emissions"), measure(carbon.kg, "kg")
-    if carbon.net is not None and carbon.gross is not None:
-        costs = Message("%(gross)s with VAT (%(net)s net)", gross=euros(carbon.gross), net=euros(carbon.net))
+    if carbon.gross is not None:
+        costs = Message("%(gross)s with VAT, for %(kg)s kg of CO₂", gross=euros(carbon.gross), kg=carbon.kg)
         yield Message("CO₂ costs"), costs
     if carbon.mandatory_fuel_gross:
         costs = Message(
@@ -141,13 +141,14 @@ def _carbon_facts(carbon: Carbon) -> Iterator[Fact]:
 def _working(part: CarbonPart) -> Message:
     if part.fuel_kwh is None:
         return Message("The figures for these days are not yet available.")
+    if not part.emitted:
+        return Message("No fuel that bears a CO₂ price was used for your heat.")
     text = Message(
-        "%(heat)s kWh of heat took %(fuel)s kWh of fuel. The emission factor is %(factor)s kg CO₂ a kWh of fuel "
-        "(net calorific value), which makes %(kg)s kg.",
+        "%(heat)s kWh of heat took %(fuel)s kWh of fuel that bears a CO₂ price, with an emission factor of "
+        "%(factor)s kg a kWh of net calorific value.",
         heat=part.heat_kwh,
         fuel=part.fuel_kwh,
         factor=part.factor,
-        kg=sum((one.kg for one in part.emitted), ZERO),
     )
     for one in part.emitted:
         kg = measure(one.kg, "kg")
@@ -170,9 +171,7 @@ def _working(part: CarbonPart) -> Message:
 def _carbon_notes(carbon: Carbon) -> Iterator[Message]:
     if carbon.is_provisional:
         yield Message("The fuel figures are provisional.")
-    if carbon.kg == 0:
-        yield Message("Your heat bears no CO₂ costs.")
-    else:
+    if carbon.kg != 0:
         yield Message("These costs are not charged on top of this bill.")
     yield Message(
         "If you are a tenant and buy your heat yourself, you can claim the landlord's share of the CO₂ costs from "
@@ -211,7 +210,7 @@ def _network(facts: NetworkFacts | None) -> Topic | None:
     )
     title = Message("The heat of the network %(network)s in %(year)s", network=facts.network, year=facts.year)
     notes = (Message("These figures are provisional."),) if facts.is_provisional else ()
-    return Topic(title=title, facts=tuple(rows), notes=notes) if rows else None
+    return Topic(title=title, facts=tuple(rows), notes=notes, is_run_in=True) if rows else None
 
 
 def _contacts(information: Information) -> Topic | None:

@@ -12,7 +12,7 @@ def monthly_context(use: MonthlyUse, *, advice_contacts: str, remote_meter_costs
     bars = list(bars_before(use.year_before))
     if use.month_before_kwh is not None:
         bars.append(Bar(Message("Month before"), days(month_before(use.period)), use.month_before_kwh))
-    bars.append(Bar(Message("Your use"), days(use.period), use.kwh))
+    bars.append(Bar(Message("This time"), days(use.period), use.kwh))
     facts = [
         (Message("Advice on saving energy"), advice_contacts.strip()),
         (Message("Costs and savings of your remotely read meter"), remote_meter_costs.strip()),

@@ -134,7 +134,7 @@ def with_information(drafts: Sequence[Draft], cases: Mapping[int, Case], *, issu
     return informed
 
 
-def read_uses(wanted: Sequence[tuple[Case, Period]]) -> list[Decimal | None]:
+def _read_uses(wanted: Sequence[tuple[Case, Period]]) -> list[Decimal | None]:
     """The kWh that the readings give for each period, or None where it would take an estimate."""
     meters = [meter for case, _ in wanted for meter in case.meters if meter.register == KWH]
     days: dict[int, set[date]] = {meter.id: set() for meter in meters}
@@ -169,7 +169,7 @@ def _uses_before(wanted: Sequence[tuple[Case, Period]]) -> list[YearBefore | Non
             found[position] = YearBefore(period=before, kwh=billed[0], is_apportioned=billed[1])
         else:
             unbilled[position] = (case, before)
-    for (position, (_, before)), kwh in zip(unbilled.items(), read_uses(list(unbilled.values())), strict=True):
+    for (position, (_, before)), kwh in zip(unbilled.items(), _read_uses(list(unbilled.values())), strict=True):
         if kwh is not None:
             found[position] = YearBefore(period=before, kwh=kwh)
     return found

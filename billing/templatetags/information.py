@@ -1,5 +1,4 @@
 from collections.abc import Sequence
-from decimal import Decimal
 
 from django import template
 from django.utils.translation import gettext as _
@@ -19,16 +18,15 @@ def information_topics(paper: Paper) -> list[Topic]:
 
 
 @register.simple_tag
-def use_chart(bars: Sequence[Bar | dict[str, object]]) -> Svg:
+def use_chart(bars: Sequence[Bar | dict[str, object]], colour: str = "") -> Svg:
     """A letter's context holds its bars as dictionaries."""
     own = [bar if isinstance(bar, Bar) else Bar(**bar) for bar in bars]  # type: ignore[arg-type]
-    values: list[Decimal] = [bar.kwh for bar in own]
     return chart(
         title=_("Your use in comparison"),
         labels=[say(bar.name) for bar in own],
-        bars=[Plot(_("Heat"), values)],
+        bars=[Plot(_("Your use"), [bar.kwh for bar in own], colour=colour)],
         unit="kWh",
         language=language(),
-        width=440,
-        height=190,
+        width=420,
+        height=150,
     )

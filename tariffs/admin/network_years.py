@@ -8,7 +8,7 @@ from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext_lazy as _
 from unfold.decorators import action, display
 
-from core.admin.base import MenuEntry, RecordAdmin, RecordInline, Section, signed_in
+from core.admin.base import MenuEntry, RecordAdmin, RecordInline, Section, StackedRecordInline, signed_in
 from core.templatetags.vorlauf import number
 from tariffs.energy import STATUTORY_FACTORS
 from tariffs.models import Fuel, MixShare, NetworkYear
@@ -22,9 +22,9 @@ class MixInline(RecordInline):
     hide_title = True
 
 
-class FuelInline(RecordInline):
+class FuelInline(StackedRecordInline):
     model = Fuel
-    hide_title = True
+    fields = [("source", "trading"), ("quantity", "unit"), ("factor", "heat_percent")]
 
 
 @admin.register(NetworkYear)
@@ -36,7 +36,6 @@ class NetworkYearAdmin(RecordAdmin):
     list_filter = ["network"]
     readonly_fields = ["emissions", "statutory_factors"]
     actions_detail = ["copy"]
-    actions_row = ["copy"]
     fieldsets = [
         (None, {"fields": [("network", "year"), "is_provisional"]}),
         (

@@ -101,7 +101,7 @@ class NetworkYear(models.Model):
 
     @property
     def balance(self) -> FuelBalance | None:
-        """None while the heat delivered, or the fuel behind a fossil part of the mix, is missing."""
+        """None while the heat delivered, or the fuel behind an emitting part of the mix, is missing."""
         fuels = list(self.fuels.all())
         sources = {share.source for share in self.mix.all()}
         unexplained = (sources & _EMITTING) - {fuel.source for fuel in fuels}
@@ -110,7 +110,7 @@ class NetworkYear(models.Model):
         return FuelBalance(fuels=tuple(fuel.burnt for fuel in fuels), delivered_kwh=self.delivered_mwh * 1000)
 
 
-_EMITTING = {Source.NATURAL_GAS, Source.HEATING_OIL, Source.LIQUID_GAS, Source.COAL, Source.WASTE}
+_EMITTING = {Source.NATURAL_GAS, Source.HEATING_OIL, Source.LIQUID_GAS, Source.COAL, Source.WASTE, Source.ELECTRICITY}
 
 
 class MixShare(models.Model):
@@ -172,17 +172,19 @@ class Fuel(models.Model):
 
     def clean(self) -> None:
         if self.source in SOURCE_LABELS and self.unit in _UNIT_LABELS:
-            with as_validation_error():
+            with as_validation_error("unit"):
                 fuel_kwh(Source(self.source), Decimal(0), FuelUnit(self.unit))
+            with as_validation_error("factor"):
                 emission_factor(Source(self.source), self.factor)
 
     @property
     def burnt(self) -> Burnt:
         source = Source(self.source)
+        is_priced = self.trading in TRADING_LABELS and source is not Source.ELECTRICITY
         return Burnt(
             kwh=fuel_kwh(source, self.quantity, FuelUnit(self.unit)) * Fraction(self.heat_percent) / 100,
             factor=emission_factor(source, self.factor),
-            trading=Trading(self.trading) if self.trading in TRADING_LABELS else None,
+            trading=Trading(self.trading) if is_priced else None,
         )
 
 

@@ -112,8 +112,20 @@ def test_several_fuels_give_one_factor_and_eu_plants_take_the_price_for_the_year
     information = information_of(metered_contract(tariff, period=period), period, date(2024, 12, 28))
 
     assert figures(information.carbon) == numbers("10000 2511 30 75.33 850 83.68 71.13")
-    assert (information.carbon.parts[0].fuel_kwh, information.carbon.parts[0].factor) == (20_000, Decimal("0.16805"))
+    assert (information.carbon.parts[0].fuel_kwh, information.carbon.parts[0].factor) == (15_000, Decimal("0.224067"))
     assert information.facts.tonnes == Decimal("346.1")
+
+
+def test_a_heat_pump_has_no_emissions_until_its_electricity_is_entered_and_never_a_co2_price(tariff):
+    record = gas_year(tariff.network, 2025)
+    record.fuels.all().delete()
+    record.mix.update(source="electricity", technology="heat_pump")
+    assert information_of(metered_contract(tariff)).facts.tonnes is None
+
+    Fuel.objects.create(network_year=record, source="electricity", quantity=300_000, factor=Decimal("0.4"))
+
+    information = information_of(metered_contract(tariff))
+    assert (information.facts.tonnes, information.carbon.kg, information.carbon.gross) == (120, 0, 0)
 
 
 def test_what_is_missing_stops_no_bill_and_is_not_taken_from_another_year(tariff):
