@@ -4,6 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
+from enum import StrEnum
 from functools import lru_cache
 from typing import Self
 
@@ -56,6 +57,32 @@ class TermsShown:
     """Label and value."""
 
 
+class Purpose(StrEnum):
+    ADVANCE = "advance"
+    CONTRIBUTION = "contribution"
+    FINAL = "final"
+    EXTENSION = "extension"
+    ABANDONED = "abandoned"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Work:
+    """What only a bill for a house connection says."""
+
+    purpose: Purpose
+    contribution_lines: int = 0
+    """So many of the first lines are the network contribution (AVBFernwärmeV § 9)."""
+    builds_on: tuple[str, ...] = ()
+    """The numbers of the bills that it deducts or replaces. They cannot be cancelled while it stands."""
+    subsidy: Decimal = ZERO
+    """Granted, and set off on the account. It lowers what is left to pay, but neither the bill nor its VAT."""
+
+    @property
+    def is_in_advance(self) -> bool:
+        """The final bill charges the same again, and deducts what was received on this one."""
+        return self.purpose in (Purpose.ADVANCE, Purpose.CONTRIBUTION)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Statement(Priced):
     meters: tuple[MeterUse, ...] = ()
@@ -68,6 +95,7 @@ class Statement(Priced):
     note: str = ""
     """A free text, or the reason for a cancellation or correction."""
     information: Information | None = None
+    work: Work | None = None
 
     @property
     def kwh(self) -> Decimal:
@@ -81,6 +109,10 @@ class Statement(Priced):
     def amount_due(self) -> Decimal:
         """Below zero for a credit."""
         return self.gross - self.deducted
+
+    @property
+    def subsidy(self) -> Decimal:
+        return self.work.subsidy if self.work else ZERO
 
     @property
     def advance_sums(self) -> list[VatSum]:

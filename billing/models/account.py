@@ -25,6 +25,7 @@ class Entry(models.Model):
         COSTS = "costs", _("Costs of late payment")
         INTEREST = "interest", _("Default interest")
         WRITE_OFF = "write_off", _("Written off")
+        SUBSIDY = "subsidy", _("Subsidy passed on")
         OPENING = "opening", _("Opening balance")
         REVERSAL = "reversal", _("Reversal")
 

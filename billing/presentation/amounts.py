@@ -14,6 +14,8 @@ from tariffs.pricing import wording
 from tariffs.pricing.lines import Line
 
 MONEY_COLUMNS = (Message("Net"), Message("VAT"), Message("Gross"))
+CONTRIBUTION = Message("Network contribution (§ 9 AVBFernwärmeV)")
+CONNECTION_COST = Message("Connection cost (§ 10 AVBFernwärmeV)")
 _LINES_TITLES = {Kind.CONSUMPTION: Message("Your costs in detail"), Kind.CANCELLATION: Message("Cancelled items")}
 
 
@@ -29,9 +31,20 @@ def lines(paper: Paper) -> Section:
         title=_LINES_TITLES.get(paper.kind, Message("The items in detail")),
         heading=Message("Item"),
         columns=(Message("Tax rate"), Message("Net")),
-        rows=(*(_line(line, paper) for line in statement.lines), total),
+        rows=(*_items(paper), total),
         notes=(Message("Each item mirrors the cancelled bill, which shows how it came about."),) if is_mirror else (),
     )
+
+
+def _items(paper: Paper) -> Iterator[Row]:
+    """The contribution and the cost of the connection each have a sum of their own (AVBFernwärmeV § 9)."""
+    statement = paper.statement
+    count = statement.work.contribution_lines if statement.work else 0
+    parts = [(CONTRIBUTION, statement.lines[:count]), (CONNECTION_COST, statement.lines[count:])]
+    for title, part in parts:
+        yield from (_line(line, paper) for line in part)
+        if 0 < count < len(statement.lines):
+            yield Row(label=title, cells=("", euros(sum((line.net for line in part), ZERO))), is_total=True)
 
 
 def _line(line: Line, paper: Paper) -> Row:
@@ -59,9 +72,18 @@ def settlement(paper: Paper) -> Section:
         key="settlement",
         title=Message("VAT and total"),
         columns=MONEY_COLUMNS,
-        rows=(*rows, Row(label=_result(paper), cells=rest, is_total=True)),
+        rows=(*rows, Row(label=_result(paper), cells=rest, is_total=True), *_subsidy(paper)),
         notes=tuple(_notes(paper)),
     )
+
+
+def _subsidy(paper: Paper) -> Iterator[Row]:
+    statement = paper.statement
+    if statement.subsidy:
+        yield Row(label=Message("Subsidy passed on"), cells=("", "", euros(-statement.subsidy)))
+        yield Row(
+            label=Message("To pay"), cells=("", "", euros(statement.amount_due - statement.subsidy)), is_total=True
+        )
 
 
 def _rate(part: VatSum) -> Row:
@@ -97,12 +119,20 @@ def _advances(advances: Sequence[Advance]) -> Iterator[Row]:
 def _result(paper: Paper) -> Message:
     if paper.kind is Kind.CANCELLATION:
         return Message("Amount of the cancellation")
+    if paper.statement.subsidy:
+        return Message("Before the subsidy")
     return Message("Your credit") if paper.statement.amount_due < 0 else Message("To pay")
 
 
 def _notes(paper: Paper) -> Iterator[Message]:
     statement = paper.statement
-    if statement.replaced:
+    if statement.replaced and statement.work:
+        yield Message(
+            "Of the earlier bills for this order, %(amount)s was still unpaid. "
+            "This bill takes their place: please do not pay them as well.",
+            amount=euros(statement.replaced),
+        )
+    elif statement.replaced:
         yield Message(
             "Instalments of %(amount)s were still unpaid. This bill takes their place: please do not pay them as well.",
             amount=euros(statement.replaced),

@@ -41,6 +41,8 @@ def subject(paper: Paper) -> Iterator[Fact]:
         yield Message("Supply point") if is_heat else Message("Place of the service"), paper.recipient.supply_address
     if is_heat:
         yield Message("Heat supplied"), days(paper.period)
+    elif statement.work and statement.work.is_in_advance:
+        yield Message("Date of supply"), Message("to be stated in the final bill")
     else:
         yield Message("Date of supply") if paper.period.days == 1 else Message("Period of supply"), days(paper.period)
     in_force = [terms for terms in statement.terms if terms.start <= paper.period.start][-1:]
@@ -69,7 +71,7 @@ def note(paper: Paper) -> Text:
 
 
 def outcome(paper: Paper) -> Outcome:
-    due = paper.statement.amount_due
+    due = paper.statement.amount_due - paper.statement.subsidy
     if paper.kind is Kind.CANCELLATION:
         return Outcome(label=Message("Amount of the cancellation"), amount=due, sentences=(_cancelled(due),))
     carried = tuple(_carried_over(paper))
@@ -94,6 +96,11 @@ def highlights(paper: Paper) -> Iterator[Message]:
             "The bill comes to %(gross)s, of which you have paid %(paid)s in advance.",
             gross=euros(statement.gross),
             paid=euros(statement.deducted),
+        )
+    if statement.subsidy:
+        yield Message(
+            "Of the subsidy that has been granted, we set %(amount)s off against this bill.",
+            amount=euros(statement.subsidy),
         )
     if statement.plan and (due_days := statement.plan.schedule.first_year):
         yield Message(

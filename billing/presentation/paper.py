@@ -5,7 +5,7 @@ from datetime import date
 from enum import StrEnum
 
 from billing.calculation.next_year import A_YEAR_IN_DAYS
-from billing.calculation.statement import Recipient, Statement
+from billing.calculation.statement import Purpose, Recipient, Statement
 from core.messages import Message
 from core.parties import Sender
 from core.periods import Period
@@ -45,7 +45,15 @@ class Paper:
 
     @property
     def asks_for_payment(self) -> bool:
-        return self.kind is not Kind.CANCELLATION and self.statement.amount_due > 0
+        return self.kind is not Kind.CANCELLATION and self.statement.amount_due > self.statement.subsidy
+
+
+_WORK_TITLES = {
+    Purpose.ADVANCE: Message("Advance bill for a house connection"),
+    Purpose.CONTRIBUTION: Message("Bill for the network contribution"),
+    Purpose.FINAL: Message("Final bill for a house connection"),
+    Purpose.EXTENSION: Message("Bill for extending a reserve connection"),
+}
 
 
 def title_of(kind: Kind, period: Period, statement: Statement, *, number: str, is_corrected: bool) -> Message:
@@ -62,6 +70,8 @@ def _name(kind: Kind, period: Period, statement: Statement) -> Message:
         # Never "Gutschrift", which UStG § 14(4) keeps for self-billing.
         if statement.gross < 0:
             return Message("Credit statement")
+        if statement.work and statement.work.purpose in _WORK_TITLES:
+            return _WORK_TITLES[statement.work.purpose]
         return Message("Connection bill") if kind is Kind.CONNECTION else Message("Bill")
     if statement.is_final:
         return Message("Final bill")

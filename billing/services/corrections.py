@@ -11,7 +11,7 @@ from billing.drafts import Draft
 from billing.models import Allocation, Bill, BilledPeriod, Entry
 from billing.services.consumption import draft_contract, lock_for_billing
 from billing.services.issuing import store_bills
-from billing.services.ledger import close_against, lock_accounts, settle_accounts, settle_named
+from billing.services.ledger import close_against, lock_accounts, reverse, settle_accounts, settle_named
 from contracts.services.supply_points import note_change
 from core.messages import Refusal
 from core.models import User
@@ -75,6 +75,11 @@ def _cancel(bill: Bill, *, reason: str, today: date, by: User | None) -> Bill:
         raise Refusal("Bill %(number)s has already been cancelled.", number=bill.number)
     if not reason.strip():
         raise Refusal("Give a reason.")
+    standing = Bill.objects.filter(kind=Bill.Kind.CONNECTION, cancellation=None)
+    if bill.kind == Bill.Kind.CONNECTION and (
+        later := standing.filter(statement_document__work__builds_on__contains=[bill.number]).first()
+    ):
+        raise Refusal("Bill %(later)s takes this bill into account. Cancel that one first.", later=later.number)
     entry = bill.entries.get(kind=Entry.Kind.BILL)
     draft = Draft(
         kind=Bill.Kind.CANCELLATION,
@@ -88,6 +93,10 @@ def _cancel(bill: Bill, *, reason: str, today: date, by: User | None) -> Bill:
     )
     (cancellation,) = store_bills([draft], today=today, by=by)
     close_against(entry, cancellation.entries.get(), day=today)
+    if bill.kind == Bill.Kind.CONNECTION:
+        # Unlike instalments, the advance bills that it replaced still stand, and so are owed again.
+        for replacement in bill.entries.filter(kind=Entry.Kind.REPLACEMENT):
+            reverse(replacement, day=today, text=cancellation.number, by=by)
     bill.charges.update(bill=None)
     if bill.contract and BilledPeriod.objects.filter(bill=bill).delete()[0]:
         note_change(bill.contract.supply_point_id)

@@ -91,7 +91,7 @@ def queue_bills(issued: Sequence[tuple[Draft, Bill]]) -> None:
             kind=Letter.Kind.BILL,
             title_document=to_json(title),
             date=bill.issue_date,
-            due_date=bill.due_date if bill.amount_due > 0 and not draft.cancels else None,
+            due_date=bill.due_date if bill.amount_due > draft.statement.subsidy and not draft.cancels else None,
             bill_id=bill.pk,
             in_bulk=bill.run_id is not None,
         )

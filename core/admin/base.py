@@ -34,6 +34,7 @@ class Section(models.TextChoices):
     """The menu's headings, in their order."""
 
     CUSTOMERS = "customers", _("Customers")
+    CONNECTIONS = "connections", _("House connections")
     METERS = "meters", _("Meters")
     BILLING = "billing", _("Billing")
     PRICES = "prices", _("Prices")

@@ -28,11 +28,15 @@ def store_document(*, name: str, content: bytes, content_type: str = PDF) -> Doc
     )
 
 
-def store_upload(upload: Upload) -> Document:
-    """A scan or a photo. Its type is taken from its content, never from its name."""
+def checked_type(upload: Upload) -> str:
+    """Of a scan or a photo. It is taken from the content, never from the name."""
     if len(upload.content) > MAX_UPLOAD_BYTES:
         raise Refusal("A file may have at most %(limit)s MB.", limit=MAX_UPLOAD_BYTES // 1024 // 1024)
     for signature, content_type in _SIGNATURES.items():
         if upload.content.startswith(signature):
-            return store_document(name=upload.name, content=upload.content, content_type=content_type)
+            return content_type
     raise Refusal("“%(name)s” is no PDF, PNG or JPEG file.", name=upload.name)
+
+
+def store_upload(upload: Upload) -> Document:
+    return store_document(name=upload.name, content=upload.content, content_type=checked_type(upload))

@@ -15,6 +15,7 @@ INSTALLED_APPS = [
     "allauth",
     "allauth.account",
     "pgtrigger",
+    "connections",
     "billing",
     "contracts",
     "tariffs",

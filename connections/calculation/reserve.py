@@ -1,0 +1,78 @@
+"""A reserve connection: how long it is held, what another year costs, and what its conversion credits."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+
+from connections.calculation.costs import RESERVE, Credit, Job, net_of_lines
+from core.messages import Refusal
+from core.periods import DAY, Period, add_months
+from core.vat import VatTable
+from tariffs.pricing.figures import Figures
+from tariffs.pricing.lines import Line, fixed_lines
+from tariffs.pricing.one_off import sheet_in_force
+from tariffs.pricing.segments import refuse_if_awaited
+from tariffs.pricing.shares import TimeShare
+from tariffs.pricing.sheet import Per, Sheet
+
+_TWELVE_MONTHS = TimeShare(Fraction(12), "12", ())
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reserve:
+    built: date
+    years: int
+    most_extensions: int
+    paid: frozenset[int] = frozenset()
+    """The numbers, from 1, of the extensions that have been paid."""
+
+    @property
+    def extensions(self) -> int:
+        """An extension counts only if all before it do."""
+        return next(count for count in range(len(self.paid) + 1) if count + 1 not in self.paid)
+
+    @property
+    def last_day(self) -> date:
+        return self.year(self.extensions).end
+
+    @property
+    def can_be_extended(self) -> bool:
+        return self.extensions < self.most_extensions
+
+    def year(self, extension: int) -> Period:
+        months = 12 * (self.years + extension)
+        return Period(add_months(self.built, months - 12), add_months(self.built, months) - DAY)
+
+
+def extension_lines(sheets: Sequence[Sheet], job: Job, *, component_key: str, day: date, vat: VatTable) -> list[Line]:
+    """Twelve months of the flat monthly price that is in force on the extension's first day."""
+    sheet = sheet_in_force(sheets, day)
+    if sheet.heat_end and sheet.heat_end < day:
+        raise Refusal(
+            "The base price for %(day)s is not known yet. Bill the extension once the new prices are approved.", day=day
+        )
+    figures = Figures(sheet, job.capacity_kw, job.options)
+    flat = [one for one in sheet.heat_components if one.per is Per.MONTH and not one.charged_on and not one.of]
+    found = [one for one in flat if component_key in ("", one.key) and one.is_charged_on(day) and figures.apply_to(one)]
+    if len(found) != 1:
+        raise Refusal(
+            "The price sheet does not have exactly one flat monthly price for an extension. "
+            "Name it in the tariff's connection terms."
+        )
+    (price,) = found
+    refuse_if_awaited(price, Period(day, day))
+    lines = fixed_lines(price, figures, earlier=(), vat_percent=vat.percent(price.vat, day), share=_TWELVE_MONTHS)
+    return [replace(line, label=f"Verlängerung des Vorhalteanschlusses: {line.label}") for line in lines]
+
+
+def credit_for(sheet: Sheet, *, bill_number: str, contribution: Sequence[Line], connection: Sequence[Line]) -> Credit:
+    """Without what a full connection would have been charged on top as well, such as difficulties."""
+
+    def is_for_the_reserve(line: Line) -> bool:
+        component = sheet.component(line.component)
+        return component is None or not component.charged_on or any(RESERVE in one.one_of for one in component.when)
+
+    paid = net_of_lines([line for line in connection if is_for_the_reserve(line)])
+    return Credit(bill_number=bill_number, contribution=net_of_lines(contribution), connection=max(paid, Decimal(0)))
