@@ -14,7 +14,7 @@ from billing.calculation.parts import depends_on_peak, terms_in
 from contracts.metering.consumption import MeterUse
 from core.derivation import Step, step
 from core.money import round_half_up, shortest
-from core.periods import DAY, Period, add_months
+from core.periods import DAY, Period, add_months, month_of
 from tariffs.pricing.lines import Priced
 from tariffs.pricing.shares import DegreeDays, degree_day_share
 from tariffs.pricing.sheet import KWH, PEAK_KW, Sheet
@@ -96,8 +96,9 @@ def use_per_kw(bills: Iterable[tuple[Period, Decimal, Decimal]], degree_days: De
 
 
 def cost_of_year(case: Case, use: Use, *, start: date, undated: Sheet) -> tuple[Priced, tuple[Step, ...]]:
-    """The twelve months from `start` on that day's terms, and what had to be assumed."""
-    year, terms = Period(start, add_months(start, 12) - DAY), terms_on(case.terms, start)
+    """The next twelve whole months on the terms of `start`, and what had to be assumed."""
+    first = month_of(start - DAY).end + DAY
+    year, terms = Period(first, add_months(first, 12) - DAY), terms_on(case.terms, start)
     assumed: tuple[Step, ...] = ()
     if PEAK_KW not in terms.options and depends_on_peak([replace(terms, start=start)], {terms.tariff: [undated]}, year):
         peak = max((peak for day, peak in case.peaks if day >= year_to(start).start), default=terms.capacity_kw)

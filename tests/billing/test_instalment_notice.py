@@ -49,6 +49,7 @@ def test_the_notice_shows_the_calculation_and_no_date_after_the_contracts_end(co
     text = notice()
 
     assert "10.000 kWh × 10,00 ct/kWh = 1.000,00 €" in text
+    assert "10,00 €/Monat × 12 Monate = 120,00 €" in text
     assert "1.332,80 €" in text
     assert "Zusammen 305,04 € 57,96 € 363,00 €" in text
 
