@@ -72,9 +72,16 @@ def _houses() -> Iterator[Supply]:
             street=f"{_STREETS[network][place % 2]} {place + 3}",
             kw=kw,
             kwh=100 * (kw * invented(11, 15, "hours", count)),
-            instalments=Instalments.ELEVEN if name or place == 5 else Instalments.FOUR,
+            instalments=_instalments(name, place),
             is_remote=name == DEMO_CUSTOMER or place == 7,
         )
+
+
+def _instalments(name: str, place: int) -> Contract.Instalments:
+    """Few pay monthly, because each payment costs loading time."""
+    if name in (DEMO_CUSTOMER, *LATE_PAYERS):
+        return Instalments.ELEVEN
+    return Instalments.FOUR if name or place % 2 else Instalments.NONE
 
 
 def _flats() -> Iterator[Supply]:

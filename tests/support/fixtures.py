@@ -11,11 +11,15 @@ from core.services.settings import save_utility
 from tests.support.people import new_user
 
 
-@pytest.fixture
-def utility(db):
+def add_statutory_figures():
     # A test that really commits empties every table when it ends, the rates from the migration too.
     import_module("core.migrations.0002_statutory_vat").add_rates(apps, None)
     import_module("core.migrations.0004_statutory_figures").add_figures(apps, None)
+
+
+@pytest.fixture
+def utility(db):
+    add_statutory_figures()
     details = Utility(
         name="Nahwärme Beispieltal eG",
         street="Am Heizwerk 1",
