@@ -5,6 +5,7 @@ from django.core.exceptions import ValidationError
 from django.core.validators import RegexValidator
 from django.db import models
 from django.utils.translation import gettext_lazy as _
+from stdnum.de import leitweg
 
 from core import countries
 from core.models.utility import validate_vat_id
@@ -88,6 +89,8 @@ class Customer(models.Model):
             raise ValidationError(
                 {"country": _("Vorlauf does not know the country “%(code)s”.") % {"code": self.country}}
             )
+        if self.leitweg_id and not leitweg.is_valid(self.leitweg_id):
+            raise ValidationError({"leitweg_id": _("This is no valid Leitweg-ID. Check it for a typing error.")})
         if self.country == "DE":
             check_postcode(self.postcode)
 

@@ -70,3 +70,9 @@ def test_another_supply_point_may_have_a_contract_on_the_same_days(contract):
     other = new_contract(contract.terms.get().tariff, contract.start_date)
 
     assert other.supply_point != contract.supply_point
+
+
+def test_a_mistyped_leitweg_id_is_refused(utility):
+    assert new_customer(leitweg_id="991-33333TEST-33").pk
+    with pytest.raises(Refusal, match="Leitweg-ID"):
+        new_customer(leitweg_id="991-33333TEST-34")
