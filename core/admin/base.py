@@ -37,6 +37,8 @@ class Section(models.TextChoices):
     CONNECTIONS = "connections", _("House connections")
     METERS = "meters", _("Meters")
     BILLING = "billing", _("Billing")
+    MONEY = "money", _("Payments")
+    BOOKS = "books", _("Bookkeeping")
     PRICES = "prices", _("Prices")
     SETTINGS = "settings", _("Settings")
 

@@ -16,6 +16,7 @@ INSTALLED_APPS = [
     "allauth.account",
     "pgtrigger",
     "connections",
+    "payments",
     "billing",
     "contracts",
     "tariffs",
