@@ -9,7 +9,7 @@ from django.db import transaction
 from contracts.models import Customer
 from core.messages import Refusal
 from core.models import User, Utility
-from portal.demo import accounts, bills, customers, indices, networks, plants, prices, readings, utility
+from portal.demo import accounts, bills, customers, indices, moves, networks, plants, prices, readings, utility
 from portal.demo.story import Demo, Event
 from portal.runtime.database import claim_database
 from portal.runtime.folder import Kind
@@ -31,6 +31,7 @@ EVENTS: list[Callable[[Demo], Iterable[Event]]] = [
     plants.events,
     prices.events,
     readings.events,
+    moves.events,
     accounts.events,
     bills.events,
 ]

@@ -1,5 +1,7 @@
 import io
 import re
+import shutil
+import subprocess
 from datetime import date, timedelta
 
 import pytest
@@ -160,3 +162,16 @@ def test_the_printed_password_works_whatever_became_of_the_old_one(operator, tmp
 
     assert authenticate(email=login.email, password=login.password) == operator
     assert file.stat().st_mode & 0o077 == 0
+
+
+def test_the_script_installs_and_then_starts_the_demo_from_any_folder(tmp_path, settings):
+    clone = tmp_path / "my clone"
+    for name in ("scripts/install", ".venv/bin/vorlauf"):
+        (clone / name).parent.mkdir(parents=True)
+        (clone / name).write_text(f'#!/bin/sh\necho {name} "$@"\n')
+        (clone / name).chmod(0o700)
+    script = shutil.copy(settings.ASSETS_DIR / "scripts/demo", clone / "scripts")
+
+    output = subprocess.check_output([script, "--port", "0"], cwd=tmp_path, text=True)
+
+    assert output == "scripts/install demo\n.venv/bin/vorlauf demo --port 0\n"
