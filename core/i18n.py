@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from django.core.exceptions import ValidationError
-from django.utils.translation import get_language, gettext
+from django.utils.translation import get_language, gettext, override
 
 from core.messages import Message, Refusal
 
@@ -17,6 +17,12 @@ def say(message: Message | Refusal) -> str:
     if isinstance(message, Refusal):
         message = message.message
     return message.render(language=language(), translate=gettext)
+
+
+def in_german(message: Message) -> str:
+    """For a text that is stored, or goes to a bank."""
+    with override("de"):
+        return say(message)
 
 
 @contextmanager

@@ -155,6 +155,15 @@ class Inputs:
 
 
 @dataclass(frozen=True, kw_only=True)
+class DirectDebit:
+    """The mandate under which a bill and its instalments are collected."""
+
+    reference: str
+    creditor_id: str
+    iban: str
+
+
+@dataclass(frozen=True, kw_only=True)
 class Recipient:
     """The personal data on a bill."""
 
@@ -166,5 +175,6 @@ class Recipient:
     email: str = ""
     vat_id: str = ""
     leitweg_id: str = ""
+    debit: DirectDebit | None = None
     salt: str = field(default="", repr=False)
     """Keeps the hash that outlives these data from giving them away."""

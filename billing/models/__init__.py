@@ -4,6 +4,7 @@ from billing.models.charges import Charge, Goodwill
 from billing.models.information import AverageUse, MonthlyNotice
 from billing.models.instalments import InstalmentPlan
 from billing.models.letters import Delivery, Letter, PrintFile
+from billing.models.pre_notifications import PreNotification
 from billing.models.price_notices import NoticeRun
 from billing.models.runs import BillingRun, RunItem
 from billing.models.settings import BillingSettings
@@ -27,6 +28,7 @@ __all__ = [
     "NoticeRun",
     "NumberSeries",
     "OpenItem",
+    "PreNotification",
     "PrintFile",
     "RunItem",
     "SentForm",

@@ -1,6 +1,7 @@
 from contracts.models.agreements import AgreedPrice
 from contracts.models.contracts import Contract, ContractTerms, Rhythm, RhythmChange, SupplyPoint
 from contracts.models.customers import Customer, CustomerAccess
+from contracts.models.mandates import Mandate
 from contracts.models.meters import ColumnMapping, Meter, Reading
 
 __all__ = [
@@ -10,6 +11,7 @@ __all__ = [
     "ContractTerms",
     "Customer",
     "CustomerAccess",
+    "Mandate",
     "Meter",
     "Reading",
     "Rhythm",

@@ -38,7 +38,7 @@ class UtilityAdmin(RecordAdmin):
     fieldsets = [
         (None, {"fields": ["name", "street", "postcode", "town", "state", "phone", "email", "website"]}),
         (_("Tax and register"), {"fields": ["tax_number", "vat_id", "register", "representatives"]}),
-        (_("Bank account"), {"fields": ["iban", "bic", "bank"]}),
+        (_("Bank account"), {"fields": ["iban", "bic", "bank", "creditor_id", "debit_notice_days"]}),
         (_("Look"), {"fields": ["logo", "new_logo", "colour"]}),
         (_("Rules"), {"fields": ["payment_days", "postal_days", "vat_on_last_day", "records_board_decisions"]}),
     ]

@@ -1,9 +1,11 @@
+import re
+
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator, RegexValidator
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 from stdnum import bic, iban
-from stdnum.eu import vat
+from stdnum.eu import at_02, vat
 
 from core.models.documents import Document
 from core.triggers import audited
@@ -40,6 +42,11 @@ def validate_bic(text: str) -> None:
         raise ValidationError(_("This is no valid BIC."))
 
 
+def validate_creditor_id(text: str) -> None:
+    if not (re.fullmatch(r"[A-Z]{2}[0-9]{2}[A-Z0-9]{4,31}", text.replace(" ", "").upper()) and at_02.is_valid(text)):
+        raise ValidationError(_("This is no valid creditor identifier. Check it for a typing error."))
+
+
 def validate_vat_id(text: str) -> None:
     if not vat.is_valid(text):
         raise ValidationError(_("This is no valid VAT identification number."))
@@ -68,6 +75,19 @@ class Utility(models.Model):
     bank = models.CharField(_("bank"), max_length=80, blank=True)
     iban = models.CharField("IBAN", max_length=42, validators=[validate_iban])
     bic = models.CharField("BIC", max_length=11, blank=True, validators=[validate_bic])
+    creditor_id = models.CharField(
+        _("creditor identifier"),
+        max_length=35,
+        blank=True,
+        validators=[validate_creditor_id],
+        help_text=_("For direct debits. The Deutsche Bundesbank issues it."),
+    )
+    debit_notice_days = models.PositiveSmallIntegerField(
+        _("days of notice before a direct debit"),
+        default=14,
+        validators=[MinValueValidator(1), MaxValueValidator(14)],
+        help_text=_("The mandate form agrees on this. Mandates that have been signed keep their own."),
+    )
     logo = models.ForeignKey(Document, models.PROTECT, null=True, blank=True, related_name="+", verbose_name=_("logo"))
     colour = models.CharField(
         _("colour"), max_length=7, default="#0f5c6e", validators=[RegexValidator(r"^#[0-9a-fA-F]{6}\Z")]
@@ -110,4 +130,7 @@ class Utility(models.Model):
     def clean(self) -> None:
         self.pk = 1
         self.iban, self.bic = iban.format(self.iban), bic.compact(self.bic)
+        self.creditor_id = self.creditor_id.replace(" ", "").upper()
+        if self.creditor_id and not self.bic:
+            raise ValidationError({"bic": _("Direct debits need the BIC.")})
         self.vat_id = self.vat_id.replace(" ", "").upper()

@@ -1,1 +1,3 @@
-__all__: list[str] = []
+from payments.models.sepa import Batch, CollectionChoice, Debit, PaymentFile, Refund
+
+__all__ = ["Batch", "CollectionChoice", "Debit", "PaymentFile", "Refund"]

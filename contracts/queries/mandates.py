@@ -1,0 +1,25 @@
+"""Which mandate holds for a debt."""
+
+from collections.abc import Iterable
+from datetime import date
+
+from contracts.models import Mandate
+
+
+class Mandates:
+    """Those that have not ended, of some customers or of all."""
+
+    def __init__(self, customer_ids: Iterable[int] | None = None) -> None:
+        standing = Mandate.objects.exclude(state=Mandate.State.ENDED).order_by()
+        if customer_ids is not None:
+            standing = standing.filter(customer__in=list(customer_ids))
+        self._by_scope = {(one.customer_id, one.contract_id): one for one in standing}
+
+    @property
+    def customer_ids(self) -> set[int]:
+        return {customer_id for customer_id, _ in self._by_scope}
+
+    def usable(self, customer_id: int, contract_id: int | None, *, day: date) -> Mandate | None:
+        """A contract's own mandate may be for someone else's account, so the customer's never stands in for it."""
+        mandate = self._by_scope.get((customer_id, contract_id)) or self._by_scope.get((customer_id, None))
+        return mandate if mandate and mandate.is_usable_on(day) else None

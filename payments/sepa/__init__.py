@@ -1,0 +1,1 @@
+"""SEPA's rules and file formats. No Django, no clock."""
