@@ -1,1 +1,3 @@
-__all__: list[str] = []
+from payments.admin import dunning
+
+__all__ = ["dunning"]

@@ -1,1 +1,3 @@
-__all__: list[str] = []
+from payments.tasks import dunning
+
+__all__ = ["dunning"]

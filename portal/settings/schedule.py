@@ -21,6 +21,7 @@ CELERY_BEAT_SCHEDULE = {
     "book instalments": _daily("billing.tasks.bills.book_instalments", hour=5),
     "prepare due runs": _daily("billing.tasks.runs.prepare_due_runs", hour=6),
     "send monthly information": _daily("billing.tasks.information.send_monthly_information", hour=7),
+    "propose reminders": _daily("payments.tasks.dunning.propose_reminders", hour=8),
     "work out averages": _daily("billing.tasks.information.work_out_averages", hour=4),
     "fetch index values": _daily("tariffs.tasks.indices.fetch_index_values", hour=9),
 }

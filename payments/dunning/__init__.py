@@ -1,0 +1,1 @@
+"""When to remind, what pauses it, and the way to an interruption of supply."""
