@@ -3,13 +3,21 @@
 import gc
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from itertools import islice
 from typing import Any, TypeVar
 
 import orjson
 from django.db import connection, models
 from django.db.models.expressions import DatabaseDefault
 
+Thing = TypeVar("Thing")
 Record = TypeVar("Record", bound=models.Model)
+
+
+def batches(things: Iterable[Thing], size: int) -> Iterator[list[Thing]]:
+    rest = iter(things)
+    while batch := list(islice(rest, size)):
+        yield batch
 
 
 def insert_rows(records: Iterable[Record]) -> list[Record]:

@@ -1,7 +1,6 @@
 """Holding what is stored against itself. Each check yields a sentence for every fault that it finds."""
 
 from collections.abc import Iterator, Sequence
-from itertools import islice
 
 from django.db import connection
 from django.db.models import Count, F, Max, Min, Q
@@ -12,6 +11,7 @@ from billing.calculation.statement import CALCULATION_VERSION
 from billing.calculation.storage import sha256_of
 from billing.models import Bill, BilledPeriod, Entry, NumberSeries
 from billing.queries.cases import load_heat_lines
+from core.bulk import batches
 from core.messages import Message, Refusal
 from core.money import ZERO
 from tariffs.models import SheetVersion
@@ -27,8 +27,8 @@ def faults() -> Iterator[Message]:
 
 def bill_faults() -> Iterator[Message]:
     """Bills of the current calculation are recomputed; older ones have their sums and hashes checked."""
-    ids = iter(list(Bill.objects.order_by("pk").values_list("pk", flat=True)))
-    while batch := list(islice(ids, BATCH_SIZE)):
+    ids = Bill.objects.order_by("pk").values_list("pk", flat=True)
+    for batch in batches(ids, BATCH_SIZE):
         intact = []
         for bill in Bill.objects.filter(pk__in=batch).select_related("personal", "cancels").order_by("pk"):
             if fault := _stored_fault(bill):

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from datetime import date
-from itertools import islice
 
 from django.db import transaction
 from django.db.models import Exists, OuterRef
@@ -15,6 +14,7 @@ from billing.queries.information import NetworkRecords
 from billing.queries.monthly import monthly_uses, remotely_read, waiting_notices
 from billing.services.letters import NewLetter, queue_letters
 from contracts.models import Contract
+from core.bulk import batches
 from core.messages import Message, to_json
 from core.periods import DAY, Period, month_of
 
@@ -33,8 +33,8 @@ def send_monthly_information(*, today: date) -> None:
     )
     waiting = waiting_notices(today=today)
     for month in waiting.dates("month", "month"):
-        ids = iter(list(waiting.filter(month=month).order_by("pk").values_list("pk", flat=True)))
-        while batch := list(islice(ids, BATCH_SIZE)):
+        ids = waiting.filter(month=month).order_by("pk").values_list("pk", flat=True)
+        for batch in batches(ids, BATCH_SIZE):
             with transaction.atomic():
                 if notices := list(waiting.filter(pk__in=batch).order_by("pk").select_for_update(skip_locked=True)):
                     _send(notices, month_of(month), today)

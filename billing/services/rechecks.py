@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from datetime import date, timedelta
-from itertools import islice
 
 from django.db import transaction
 from django.db.models import Exists, F, OuterRef, Q, QuerySet
@@ -14,9 +13,10 @@ from billing.queries.cases import contracts_to_bill
 from billing.queries.drafts import Request, draft_bills
 from contracts.models import Reading
 from contracts.services.supply_points import lock_supply_points
+from core.bulk import batches
 from core.messages import to_json
 from core.models import State
-from tariffs.models import SheetVersion
+from tariffs.models import Announcement, SheetVersion
 
 BATCH_SIZE = 500
 _APPROVAL_IN_FLIGHT = timedelta(minutes=2)
@@ -31,8 +31,8 @@ def recheck_bills(*, today: date, supply_point_id: int | None = None) -> None:
         claims = claims.filter(supply_point=supply_point_id)
     else:
         claims = _affected(claims)
-    ids = iter(list(claims.order_by("supply_point_id", "pk").values_list("pk", flat=True)))
-    while batch := list(islice(ids, BATCH_SIZE)):
+    ids = claims.order_by("supply_point_id", "pk").values_list("pk", flat=True)
+    for batch in batches(ids, BATCH_SIZE):
         with transaction.atomic():
             _recheck(batch, today)
 
@@ -53,6 +53,11 @@ def _affected(claims: QuerySet[BilledPeriod]) -> QuerySet[BilledPeriod]:
         valid_from__lte=OuterRef("end_date"),
         decided_at__gt=OuterRef("checked_at") - _APPROVAL_IN_FLIGHT,
     )
+    newer_announcements = Announcement.objects.filter(
+        version__tariff__terms__contract=OuterRef("contract"),
+        version__valid_from__lte=OuterRef("end_date"),
+        recorded_at__gt=OuterRef("checked_at") - _APPROVAL_IN_FLIGHT,
+    )
     newer_readings = Reading.objects.filter(
         meter__supply_point=OuterRef("supply_point"), entered_at__gt=OuterRef("checked_at")
     )
@@ -60,6 +65,7 @@ def _affected(claims: QuerySet[BilledPeriod]) -> QuerySet[BilledPeriod]:
     return claims.filter(
         Q(checked_revision__lt=F("supply_point__revision"))
         | Exists(newer_sheets)
+        | Exists(newer_announcements)
         | may_be_disproved & Exists(newer_readings)
     )
 

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
-from itertools import islice
 
 from django.db import transaction
 from django.db.models import QuerySet
@@ -17,7 +16,7 @@ from billing.services.averages import work_out_averages
 from billing.services.consumption import lock_for_billing
 from billing.services.issuing import issue_bills, payment_terms
 from contracts.metering.states import Origin
-from core.bulk import insert_rows, without_garbage_collection
+from core.bulk import batches, insert_rows, without_garbage_collection
 from core.jobs import start_job
 from core.messages import Message, Refusal, to_json
 from core.models import User
@@ -118,8 +117,8 @@ def _previewed(run: BillingRun) -> BillingRun:
 
 
 def _list_contracts(run: BillingRun) -> None:
-    ids = iter(list(contracts_of(run).order_by("supply_point_id", "start_date").values_list("pk", flat=True)))
-    while batch := list(islice(ids, 5 * BATCH_SIZE)):
+    ids = contracts_of(run).order_by("supply_point_id", "start_date").values_list("pk", flat=True)
+    for batch in batches(ids, 5 * BATCH_SIZE):
         insert_rows(RunItem(run=run, contract_id=key) for key in batch)
     start_workers(run)
 

@@ -39,7 +39,7 @@ class Described:
 
 @cache
 def _models() -> dict[str, type[models.Model]]:
-    return {model._meta.db_table: model for model in apps.get_models()}
+    return {model._meta.db_table: model for model in apps.get_models() if not model._meta.proxy}
 
 
 def describe(entry: AuditEntry) -> Described:

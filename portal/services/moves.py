@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
+from billing.services.instalments import book_instalments_of
 from billing.services.plans import start_plan
 from contracts.models import Contract, Customer, Meter
 from contracts.services.contracts import check_day_of, end_contract, start_contract
@@ -63,6 +64,7 @@ def record_move(
     if successor is None and contract.is_vacancy and contract.customer == point.owner:
         raise Refusal("The vacancy is billed to this owner already.")
     end_contract(contract, last_day=last_day, by=by)
+    book_instalments_of([contract.pk], today=today)
     for meter, value in (readings or {}).items():
         add_reading(meter, day=last_day, value=value, today=today, by=by)
     if forwarding:

@@ -232,7 +232,9 @@ def _quantity_terms(sheet: Sheet, component: Component) -> Iterator[Message]:
 
 def sheet_terms(sheet: Sheet) -> Iterator[Message]:
     """What holds for all prices, apart from the first day and the notes."""
-    if sheet.valid_to:
+    if sheet.valid_to and sheet.heat_valid_to:
+        yield Message("Connection prices and fees expire at the end of %(day)s.", day=sheet.valid_to)
+    elif sheet.valid_to:
         yield Message("The sheet expires at the end of %(day)s.", day=sheet.valid_to)
     if sheet.heat_valid_to:
         yield Message("The heat prices expire at the end of %(day)s.", day=sheet.heat_valid_to)
