@@ -6,11 +6,16 @@ from typing import Any
 from django.contrib import admin
 from django.http import HttpRequest
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
-from core.admin.base import RecordAdmin, Section
+from core.admin.base import MenuEntry, RecordAdmin, Section
 from core.models import Utility
+from core.roles import Role, has_role
+from portal.management_home import business_cards, price_cards
+
+OPEN_ITEMS = 4
 
 
 def _visible(request: HttpRequest) -> Iterator[RecordAdmin]:
@@ -45,5 +50,23 @@ def menu(request: HttpRequest) -> list[dict[str, Any]]:
 
 
 def home(request: HttpRequest, context: dict[str, Any]) -> dict[str, Any]:
-    work = [item for page in _visible(request) for item in page.pending_work(request)]
-    return {**context, "title": _("Today's work"), "work": work}
+    charts = []
+    if has_role(request.user, Role.MANAGEMENT):
+        business = list(business_cards(today=timezone.localdate()))
+        charts = [(_("The business"), business), (_("Prices against their indices"), list(price_cards()))]
+    return {**context, "title": _("Today's work"), "work": list(_work(request)), "charts": charts}
+
+
+def _work(request: HttpRequest) -> Iterator[dict[str, Any]]:
+    """By the menu's sections. Of each page's work only the first items stand open, so that no kind buries another."""
+    entries = [(page, page.menu or MenuEntry(Section.SETTINGS, "", 0)) for page in _visible(request)]
+    for section in Section:
+        own = sorted((pair for pair in entries if pair[1].section == section), key=lambda pair: pair[1].position)
+        kinds = [page.pending_work(request) for page, _entry in own]
+        if any(kinds):
+            first = [item for work in kinds for item in work[:OPEN_ITEMS]]
+            yield {
+                "title": section.label,
+                "first": first,
+                "more": [item for work in kinds for item in work[OPEN_ITEMS:]],
+            }

@@ -138,11 +138,9 @@ class AgreedPriceAdmin(PanelAdmin, ApprovableAdmin):
     def get_queryset(self, request: HttpRequest) -> Any:
         return super().get_queryset(request).select_related("contract__customer").prefetch_related("contract__terms")
 
-    def get_changelist_instance(self, request: HttpRequest) -> Any:
-        changelist = super().get_changelist_instance(request)
-        for row in describe(list(changelist.result_list)):
+    def load_for_rows(self, records: Sequence[Any]) -> None:
+        for row in describe(list(records)):
             row.price.row = row  # type: ignore[attr-defined]
-        return changelist
 
     @display(description=_("customer"), ordering="contract__customer__name")
     def customer(self, price: AgreedPrice) -> str:

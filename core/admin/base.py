@@ -6,17 +6,18 @@ from typing import Any
 
 from django import forms
 from django.contrib import messages
-from django.contrib.admin.options import BaseModelAdmin
+from django.contrib.admin.options import BaseModelAdmin, IncorrectLookupParameters
 from django.core.exceptions import PermissionDenied
 from django.core.paginator import Paginator
 from django.db import models
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseRedirect
 from django.template.response import TemplateResponse
-from django.urls import reverse
+from django.urls import re_path, reverse
 from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 from unfold.admin import ModelAdmin, StackedInline, TabularInline
 
+from core.admin.export import export_list
 from core.admin.forms import AdminForm, themed
 from core.admin.history import describe
 from core.forms import DayField, NumberField
@@ -118,6 +119,32 @@ class RecordAdmin(_RolesAndFields, ModelAdmin):
 
     def pending_work(self, request: HttpRequest) -> list[Work]:
         return []
+
+    def load_for_rows(self, records: Sequence[Any]) -> None:
+        """Attaches, in bulk, what the list's columns need beyond the queryset."""
+
+    def get_changelist_instance(self, request: HttpRequest) -> Any:
+        changelist = super().get_changelist_instance(request)
+        self.load_for_rows(list(changelist.result_list))
+        return changelist
+
+    def get_urls(self) -> list[Any]:
+        view, name = (
+            self.admin_site.admin_view(self.list_file_view),
+            f"{self.opts.app_label}_{self.opts.model_name}_list_file",
+        )
+        return [re_path(r"^list\.(xlsx|csv)$", view, name=name), *super().get_urls()]
+
+    def list_file_view(self, request: HttpRequest, extension: str) -> HttpResponse:
+        if not self.has_view_permission(request):
+            raise PermissionDenied
+        try:
+            return export_list(self.get_changelist_instance(request), extension=extension)
+        except IncorrectLookupParameters as error:
+            raise Http404 from error
+        except Refusal as refusal:
+            messages.error(request, say(refusal))
+            return HttpResponseRedirect(f"./?{request.GET.urlencode()}")
 
     def get_search_fields(self, request: HttpRequest) -> Any:
         return self.search_columns or self.search_fields

@@ -1,11 +1,13 @@
-"""Workbooks for people to open. Text stays text: no cell is ever a formula."""
+"""Workbooks and CSV files for people to open. Text stays text: no cell is ever a formula."""
 
+import csv
 import io
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+CSV = "text/csv; charset=utf-8"
 
 Cell = str | Decimal | int | date | None
 _WIDEST = 50
@@ -42,3 +44,18 @@ def write_workbook(sheets: Mapping[str, Iterable[Sequence[Cell]]]) -> bytes:
             sheet.column_dimensions[get_column_letter(column)].width = min(width, _WIDEST) + 3
     book.save(buffer := io.BytesIO())
     return buffer.getvalue()
+
+
+def write_csv(rows: Iterable[Sequence[Cell]]) -> bytes:
+    """As a German Excel opens it with a double click: byte-order mark, semicolons and decimal commas."""
+    writer = csv.writer(text := io.StringIO(), delimiter=";")
+    writer.writerows([_csv_cell(value) for value in row] for row in rows)
+    return text.getvalue().encode("utf-8-sig")
+
+
+def _csv_cell(value: Cell) -> str:
+    if isinstance(value, str):
+        return f"'{value}" if value.lstrip().startswith(("=", "+", "-", "@")) else value
+    if isinstance(value, date):
+        return f"{value:%d.%m.%Y}"
+    return "" if value is None else f"{Decimal(value):f}".replace(".", ",")

@@ -56,7 +56,7 @@ admin.site.unregister(Contract)
 @admin.register(Contract)
 class PortalContractAdmin(ContractAdmin):
     panels = [*ContractAdmin.panels[:2], "admin/portal/contract_bills.html", *ContractAdmin.panels[2:]]
-    actions_detail = ["move", "bill_now", *ContractAdmin.actions_detail]
+    actions_detail: Any = ["move", "bill_now", {"title": _("More"), "items": ContractAdmin.actions_detail}]
     capacity_form = CapacityWithFeeForm
 
     def panel_context(self, request: HttpRequest, record: Contract) -> dict[str, Any]:

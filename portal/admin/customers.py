@@ -7,10 +7,10 @@ from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext_lazy as _
 from unfold.decorators import action
 
-from contracts.admin.customers import CustomerAdmin
 from contracts.models import Customer
 from core.admin.base import signed_in
 from core.admin.forms import AdminForm
+from portal.admin.customer_overview import CustomerOverviewAdmin
 from portal.services.invitations import invite_customer
 
 
@@ -29,8 +29,8 @@ admin.site.unregister(Customer)
 
 
 @admin.register(Customer)
-class PortalCustomerAdmin(CustomerAdmin):
-    actions_detail = [*CustomerAdmin.actions_detail, "invite"]
+class PortalCustomerAdmin(CustomerOverviewAdmin):
+    actions_detail = [*CustomerOverviewAdmin.actions_detail, "invite"]
 
     @action(description=_("Invite to the portal"), url_path="invite", permissions=["edit"], icon="person_add")
     def invite(self, request: HttpRequest, object_id: str) -> HttpResponse:

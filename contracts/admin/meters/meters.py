@@ -1,5 +1,6 @@
 """Meters, with their readings, exchange and removal."""
 
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
@@ -117,12 +118,10 @@ class MeterAdmin(RecordAdmin):
     def get_search_results(self, request: HttpRequest, queryset: Any, search_term: str) -> tuple[Any, bool]:
         return queryset.filter(pk__in=found_by(search_term).values("pk")) if search_term.strip() else queryset, False
 
-    def get_changelist_instance(self, request: HttpRequest) -> Any:
-        listing = super().get_changelist_instance(request)
-        latest = latest_readings(meter.pk for meter in listing.result_list)
-        for meter in listing.result_list:
+    def load_for_rows(self, records: Sequence[Any]) -> None:
+        latest = latest_readings(meter.pk for meter in records)
+        for meter in records:
             meter.latest = latest.get(meter.pk)
-        return listing
 
     @display(description=_("place"))
     def place(self, meter: Meter) -> str:

@@ -1,0 +1,61 @@
+"""A list, as it is searched, filtered and sorted, as a file for a spreadsheet."""
+
+from collections.abc import Iterator
+from datetime import date, datetime
+from decimal import Decimal
+from html import unescape
+from typing import Any
+
+from django.contrib.admin.utils import label_for_field, lookup_field
+from django.http import HttpResponse
+from django.utils import timezone
+from django.utils.html import strip_tags
+from django.utils.safestring import SafeString
+from django.utils.text import capfirst, slugify
+from django.utils.translation import gettext as _
+
+from core.bulk import batches
+from core.downloads import download
+from core.messages import Refusal
+from core.tables.writer import CSV, XLSX, Cell, write_csv, write_workbook
+from core.templatetags.vorlauf import Printed
+
+MAX_ROWS = 100_000
+_BATCH_SIZE = 2000
+
+
+def export_list(changelist: Any, *, extension: str) -> HttpResponse:
+    if changelist.queryset[MAX_ROWS:].exists():
+        raise Refusal("A file holds at most %(limit)s rows. Filter the list first.", limit=Decimal(MAX_ROWS))
+    name, rows = slugify(changelist.opts.verbose_name_plural), _rows(changelist)
+    if extension == "csv":
+        return download(name=f"{name}.csv", content=write_csv(rows), content_type=CSV)
+    return download(name=f"{name}.xlsx", content=write_workbook({name[:31]: rows}), content_type=XLSX)
+
+
+def _rows(changelist: Any) -> Iterator[list[Cell]]:
+    page = changelist.model_admin
+    columns = [name for name in changelist.list_display if name != "action_checkbox"]
+    yield [capfirst(str(label_for_field(name, changelist.model, page))) for name in columns]
+    for records in batches(changelist.queryset.iterator(chunk_size=_BATCH_SIZE), _BATCH_SIZE):
+        page.load_for_rows(records)
+        yield from ([_cell(*lookup_field(name, record, page)[::2]) for name in columns] for record in records)
+
+
+def _cell(field: Any, value: Any) -> Cell:
+    if field is not None and getattr(field, "flatchoices", None):
+        value = dict(field.flatchoices).get(value, value)
+    if isinstance(value, tuple):
+        # The theme's coloured labels are pairs of a key and a text.
+        value = value[-1]
+    if isinstance(value, Printed):
+        return value.value
+    if isinstance(value, bool):
+        return _("Yes") if value else _("No")
+    if isinstance(value, datetime):
+        return f"{timezone.localtime(value):%d.%m.%Y %H:%M}"
+    if value is None or isinstance(value, Decimal | int | date):
+        return value
+    if isinstance(value, list):
+        return ", ".join(map(str, value))
+    return " ".join(unescape(strip_tags(value)).split()) if isinstance(value, SafeString) else str(value)

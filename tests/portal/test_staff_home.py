@@ -1,0 +1,120 @@
+import io
+from dataclasses import replace
+from datetime import date, datetime
+from decimal import Decimal
+from fractions import Fraction
+
+import openpyxl
+import pytest
+from django.contrib import admin
+from django.urls import reverse
+
+from billing.models import Entry
+from contracts.models import Mandate
+from core.admin.base import admin_url
+from core.roles import STAFF
+from portal.queries.business import Sales, arrears_by_age, connections_by_year, sales_by_year
+from portal.queries.search import find_customers
+from tariffs.clauses.history import course_of
+from tariffs.pricing.clause import UsedValue
+from tariffs.sheetfile import example
+from tests.support.billing import TODAY, issued_bill, metered_contract, pay, plain_sheet
+from tests.support.contracts import meter_of, new_customer
+from tests.support.html_forms import text_of
+from tests.support.people import client_of, new_user
+from tests.support.tariffs import tariff_with
+
+
+@pytest.fixture
+def bill(utility):
+    new_customer("Anna Fleißig", street="Am Bach 2")
+    return issued_bill(metered_contract(tariff_with(plain_sheet()), customer=new_customer("Jörg Müßig")))
+
+
+def test_one_search_finds_a_customer_by_name_address_meter_bill_or_iban(bill, operator):
+    address = {"holder": "Jörg Müßig", "street": "Lindenweg 4", "postcode": "01234", "town": "Beispieltal"}
+    Mandate.objects.create(
+        customer=bill.customer, reference="M1", iban="DE89370400440532013000", signed_date=TODAY, **address
+    )
+    typed = [
+        "MUESSIG",
+        "mussig kirchgasse",
+        meter_of(bill.contract).number,
+        " 2026-00001",
+        "de89 3704 0044 0532 0130 00",
+    ]
+
+    assert [list(find_customers(text)) for text in typed] == [[bill.customer]] * len(typed)
+    assert not find_customers("Fleißig Kirchgasse")
+    find = reverse("admin:contracts_customer_find")
+    assert client_of(operator).get(find, {"q": "müßig"}).url == admin_url(bill.customer)
+    assert "Fleißig" in text_of(client_of(operator).get(find, {"q": "beispieltal"}, follow=True))
+
+
+def test_a_customers_page_shows_the_balance_and_the_bills(bill, manager):
+    pay(bill.entries.get(), 1_000)
+
+    page = text_of(client_of(manager).get(admin_url(bill.customer)))
+
+    assert "332,80" in page
+    assert bill.number in page
+
+
+def test_managements_figures(bill, manager):
+    pay(bill.entries.get(), 1_000)
+    old = date(2024, 1, 1)
+    Entry.objects.create(customer=bill.customer, kind="opening", date=old, due_date=old, amount=50)
+
+    assert sales_by_year(today=TODAY) == {2025: Sales(Decimal("1120.00"), Decimal(10_000)), 2026: Sales()}
+    assert arrears_by_age(today=bill.due_date) == [0, 0, 0, 50]
+    assert arrears_by_age(today=date(2026, 3, 12)) == [0, Decimal("332.80"), 0, 50]
+    assert connections_by_year(today=TODAY) == {2022: 0, 2023: 0, 2024: 0, 2025: 1, 2026: 0}
+    assert "Umsatz" in text_of(client_of(manager).get("/admin/"))
+
+
+def test_a_chained_index_is_followed_across_a_change_of_base_year():
+    def changed(sheet, year, price, value, reference):
+        used = (UsedValue(symbol="S_neu", value=Decimal(value), reference=Decimal(reference)),)
+        energy, clause = (
+            sheet.component("energy"),
+            replace(sheet.clauses[0], last_applied=date(year, 1, 1), last_values=used),
+        )
+        return replace(
+            sheet,
+            valid_from=date(year, 1, 1),
+            clauses=(clause,),
+            components=(energy.with_single_price(Decimal(price)),),
+        )
+
+    first = example("waal")
+    course = course_of([first, changed(first, 2026, "11.55", 150, 125), changed(first, 2027, "10.50", 90, 100)])
+
+    assert course.price == [100, 110, 100]
+    assert course.indices["Strom bei Abgabe an gewerbliche Anlagen"] == [100, 120, Fraction(108)]
+
+
+def test_a_filtered_list_exports_numbers_and_dates_as_such_and_text_as_text(bill, operator):
+    new_customer("=1+1", number="007")
+    client = client_of(operator)
+
+    book = openpyxl.load_workbook(
+        io.BytesIO(client.get(reverse("admin:billing_bill_list_file", args=["xlsx"])).content)
+    )
+    text = client.get(reverse("admin:contracts_customer_list_file", args=["csv"]), {"q": "007"}).content
+
+    _, row = book.active.values
+    assert (row[0], row[1], str(row[5])) == ("2026-00001", datetime(2026, 1, 20), "1332.8")  # noqa: DTZ001
+    assert text.startswith(b"\xef\xbb\xbfName;")
+    assert text.decode().splitlines()[1].startswith("'=1+1;007;")
+    assert len(text.splitlines()) == 2
+
+
+def test_every_list_exports_for_whoever_may_see_it_and_for_no_one_else(bill, administrator):
+    everything = client_of(new_user("alles@beispieltal.example", *STAFF))
+    names = [f"admin:{model._meta.app_label}_{model._meta.model_name}" for model in admin.site._registry]
+    offered = [name for name in names if "list.csv" in everything.get(reverse(f"{name}_changelist")).text]
+
+    assert {"admin:billing_bill", "admin:contracts_reading", "admin:core_user", "admin:tariffs_tariff"} <= set(offered)
+    for name in offered:
+        assert len(everything.get(reverse(f"{name}_list_file", args=["csv"])).content.splitlines()) > 1, name
+    assert client_of(administrator).get(reverse("admin:billing_bill_list_file", args=["csv"])).status_code == 403
