@@ -52,6 +52,7 @@ def invite(page):
     page.get_by_role("link", name="Ins Portal einladen").click()
     page.get_by_label("E-Mail-Adresse").fill(CUSTOMER)
     submit(page)
+    expect(page.get_by_role("cell", name=CUSTOMER)).to_be_visible()
 
 
 def mailed_password_links(worker):

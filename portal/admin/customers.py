@@ -1,5 +1,7 @@
 """The customer's page, with the invitation to the portal."""
 
+from typing import Any
+
 from django import forms
 from django.conf import settings
 from django.contrib import admin
@@ -35,6 +37,10 @@ class PortalCustomerAdmin(CustomerOverviewAdmin):
     @action(description=_("Invite to the portal"), url_path="invite", permissions=["edit"], icon="person_add")
     def invite(self, request: HttpRequest, object_id: str) -> HttpResponse:
         customer, user = self.record(request, object_id), signed_in(request)
+
+        def perform(data: dict[str, Any]) -> None:
+            invite_customer(customer, **data, by=user)
+
         return self.step(
             request,
             record=customer,
@@ -43,6 +49,6 @@ class PortalCustomerAdmin(CustomerOverviewAdmin):
             % {"name": customer},
             form=InvitationForm,
             initial={"email": customer.email, "name": customer.name, "language": "de"},
-            perform=lambda data: invite_customer(customer, **data, by=user),
+            perform=perform,
             done=_("The access has been set up."),
         )

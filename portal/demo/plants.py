@@ -12,8 +12,9 @@ from contracts.models import Meter, Reading
 from contracts.services.meters import save_meter
 from contracts.services.readings import add_reading
 from core.legal import Trading
-from core.models import Co2Price
+from core.models import BaseRate, Co2Price
 from core.periods import DAY, Period, add_months
+from core.queries import base_rates
 from core.services.legal import save_legal_figure
 from portal.demo import networks
 from portal.demo.story import Demo, Event, invented, months
@@ -58,7 +59,7 @@ def events(demo: Demo) -> Iterator[Event]:
         yield Event(demo.start, partial(_record_weather, network, demo))
         for year in range((demo.lived_to or demo.start - DAY).year, demo.today.year + 1):
             yield Event(demo.start, partial(_record_year, network, year, demo))
-    yield Event(demo.start, partial(_record_co2_prices, demo))
+    yield Event(demo.start, partial(_record_legal_figures, demo))
     yield Event(demo.today, partial(_read_plant_meter, demo))
 
 
@@ -105,10 +106,13 @@ def _record_year(network: Network, year: int, demo: Demo) -> None:
     save_network_year(record, mix=mix, fuels=fuels, by=demo.operator)
 
 
-def _record_co2_prices(demo: Demo) -> None:
+def _record_legal_figures(demo: Demo) -> None:
     known = Co2Price.objects.filter(trading=Trading.NATIONAL).values_list("year", flat=True)
     for year in sorted(set(range(demo.start.year, demo.today.year + 1)) - set(known)):
         save_legal_figure(Co2Price(year=year, euros=networks.co2_euros(year)), by=demo.operator)
+    for day in base_rates().missing(today=demo.today):
+        if day <= demo.today:
+            save_legal_figure(BaseRate(start_date=day, percent=Decimal("1.5")), by=demo.operator)
 
 
 def _read_plant_meter(demo: Demo) -> None:
