@@ -47,7 +47,6 @@ def collect(today: date, demo: Demo) -> None:
             entry.customer,
             amount=entry.open_amount,
             day=entry.due_date,
-            named=[entry],
             contract=entry.contract,
             text="Überweisung",
             by=demo.operator,

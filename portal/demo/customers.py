@@ -12,7 +12,7 @@ from contracts.services.opening import open_contract
 from core.periods import DAY, add_months
 from core.services.approval import Decision
 from portal.demo import roster
-from portal.demo.networks import VILLAGE
+from portal.demo.networks import BUSINESS_PARK, VILLAGE, first_day
 from portal.demo.roster import Supply
 from portal.demo.story import Demo, invented
 from portal.demo.utility import DOMAIN, POSTCODE, TOWN
@@ -20,8 +20,6 @@ from portal.services.invitations import invite_customer
 from tariffs.models import Tariff
 
 _TEST_LEITWEG_ID = "991-33333TEST-33"
-_MONTHS_BILLED = {Rhythm.MONTHLY: 3, Rhythm.QUARTERLY: 6}
-"""Before the last quarter's end. These contracts are new, because each of their bills costs loading time."""
 
 
 def set_up(demo: Demo) -> None:
@@ -98,12 +96,10 @@ def _open(supply: Supply, count: int, *, customers: dict[str, Customer], tariff:
 
 
 def _first_billed(supply: Supply, demo: Demo) -> date:
-    if supply.rhythm is not Rhythm.YEARLY:
-        return add_months(demo.last_quarter.end + DAY, -_MONTHS_BILLED[supply.rhythm])
-    if supply.name == roster.DEMO_CUSTOMER:
-        return demo.start
-    if supply.network == VILLAGE:
-        return add_months(demo.start, 9)
+    if supply.rhythm is Rhythm.MONTHLY:
+        return demo.last_quarter.start
+    if supply.name == roster.DEMO_CUSTOMER or supply.network in (VILLAGE, BUSINESS_PARK):
+        return first_day(supply.network, demo)
     return demo.second_year.start
 
 

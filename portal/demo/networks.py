@@ -24,26 +24,36 @@ OLD_TOWN, HILLSIDE, MILL_FIELD, VILLAGE, BUSINESS_PARK = (
 )
 
 _NETWORKS = [
-    # Short name, name, tariff, example sheet, and the months from the demo's start to the first sheet.
-    (OLD_TOWN, "Altstadt", "Stadtwärme", "muster", 0),
-    (HILLSIDE, "Sonnenhang", "Hauswärme", "waal", 0),
-    (MILL_FIELD, "Mühlfeld", "Holzwärme", "gaeuwaerme", 12),
-    (VILLAGE, "Oberdorf", "Dorfwärme", "moersenheim", 9),
-    (BUSINESS_PARK, "Gewerbepark", "Fernwärme", "neuhaus", 12),
+    # Short name, name, tariff and example sheet.
+    (OLD_TOWN, "Altstadt", "Stadtwärme", "muster"),
+    (HILLSIDE, "Sonnenhang", "Hauswärme", "waal"),
+    (MILL_FIELD, "Mühlfeld", "Holzwärme", "gaeuwaerme"),
+    (VILLAGE, "Oberdorf", "Dorfwärme", "moersenheim"),
+    (BUSINESS_PARK, "Gewerbepark", "Fernwärme", "neuhaus"),
 ]
 
 
 def set_up(demo: Demo) -> None:
-    for slug, name, tariff_name, example_name, delay in _NETWORKS:
+    for slug, name, tariff_name, example_name in _NETWORKS:
         network = save_network(Network(name=name, slug=slug), by=demo.operator)
         tariff = save_tariff(Tariff(network=network, name=tariff_name), by=demo.operator)
         sheet = replace(
-            _moved(example(example_name), add_months(demo.start, delay)),
+            _moved(example(example_name), first_day(slug, demo)),
             name=f"{tariff_name} {name}",
             notes=("Dieses Preisblatt gehört zu einem erfundenen Versorger. Auch die Indexwerte sind erfunden.",),
         )
         version = submit_sheet(draft_sheet(tariff, sheet=sheet, by=demo.operator), by=demo.operator)
         approve_sheet(version, decision=Decision(revision=version.revision), by=demo.manager)
+
+
+def first_day(slug: str, demo: Demo) -> date:
+    """Of the network's first sheet. The business park is new, because its many bills and changes cost loading time."""
+    later = {
+        MILL_FIELD: demo.second_year.start,
+        VILLAGE: add_months(demo.start, 9),
+        BUSINESS_PARK: add_months(demo.last_quarter.start, -3),
+    }
+    return later.get(slug, demo.start)
 
 
 def co2_euros(year: int) -> Decimal:

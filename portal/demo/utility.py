@@ -31,7 +31,6 @@ def set_up(demo: Demo) -> None:
         postcode=POSTCODE,
         town=TOWN,
         state="BY",
-        # The Bundesnetzagentur keeps these numbers free for fiction.
         phone="089 99998-100",
         email=f"service@{DOMAIN}",
         website=f"www.{DOMAIN}",
