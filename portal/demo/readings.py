@@ -37,7 +37,7 @@ def events(demo: Demo) -> Iterator[Event]:
 
 def read_meters(today: date, demo: Demo) -> None:
     """Enters every reading that has fallen due before `today` and follows the meter's last."""
-    entries: dict[str, list[Entry]] = defaultdict(list)
+    entries: dict[Reading.Source, list[Entry]] = defaultdict(list)
     for meter in _meters().filter(removed_date=None):
         source = Reading.Source.REMOTE if meter.is_remote else Reading.Source.TYPED
         entries[source] += _due_entries(meter, today, demo)
