@@ -26,7 +26,6 @@ class Claim:
 class Demand:
     level: Level
     claims: tuple[Claim, ...]
-    """The oldest first."""
     fee: Decimal = ZERO
     threatens: bool = False
     pay_by: date

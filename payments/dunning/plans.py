@@ -5,6 +5,7 @@ from datetime import date, timedelta
 from decimal import Decimal
 
 from core.messages import Refusal
+from core.money import ZERO
 from core.periods import add_months
 
 GRACE = timedelta(days=7)
@@ -28,6 +29,10 @@ class PaymentPlan:
         whole, rest = divmod(self.total, self.monthly)
         amounts = [self.monthly] * int(whole) + ([rest] if rest else [])
         return [(add_months(self.first_date, month), amount) for month, amount in enumerate(amounts)]
+
+    def ahead(self, *, still_open: Decimal, today: date) -> Decimal:
+        """What its debts have received beyond the parts that must have come by now."""
+        return max(sum((amount for day, amount in self.parts if today <= day + GRACE), ZERO) - still_open, ZERO)
 
     def missed(self, *, still_open: Decimal, today: date) -> date | None:
         """The day of the first part that is not paid in full, once its grace has run out."""

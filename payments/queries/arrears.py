@@ -16,7 +16,7 @@ from payments.dunning.levels import Overdue, Reminded
 from payments.interest import Principal
 from payments.models import Debit, RemindedDebt
 from payments.queries.dispatch import load_dispatches, load_due_dates
-from payments.queries.pauses import paused_items
+from payments.queries.pauses import paid_ahead, paused_items
 from payments.queries.sepa_items import going_to_be_collected
 
 RETURN_LETTER = "payments/returned_debit_pdf.html"
@@ -28,7 +28,7 @@ class Arrears:
     customer: Customer
     contract: Contract | None
     items: dict[Entry, Overdue]
-    """The oldest first."""
+    """Principals before costs and interest, each with the oldest first."""
 
 
 def past_due(*, today: date) -> QuerySet[Entry]:
@@ -44,8 +44,11 @@ def load_arrears(customer_ids: Iterable[int], *, today: date) -> list[Arrears]:
     entries = [entry for entry in entries if (entry.concerns_id or entry.pk) not in granted]
     due_dates, reminded = load_due_dates(entries), _load_reminded(entries)
     groups: dict[tuple[Customer, Contract | None], dict[Entry, Overdue]] = defaultdict(dict)
-    for entry in sorted(entries, key=lambda entry: (entry.due_date, entry.pk)):
-        if (due := due_dates[entry.pk]) and due < today:
+    ahead = paid_ahead({entry.customer_id for entry in entries}, today=today)
+    for entry in sorted(entries, key=lambda entry: (entry.kind in ACCESSORY, entry.due_date, entry.pk)):
+        if entry.open_amount <= ahead[entry.customer_id]:
+            ahead[entry.customer_id] -= entry.open_amount
+        elif (due := due_dates[entry.pk]) and due < today:
             groups[entry.customer, entry.contract][entry] = Overdue(
                 open=entry.open_amount,
                 due=due,

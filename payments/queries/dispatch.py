@@ -35,7 +35,7 @@ def load_dispatches(letter_ids: Iterable[int]) -> dict[int, Dispatch]:
 
 def load_due_dates(entries: Sequence[Entry]) -> dict[int, date | None]:
     """By entry, the last day to pay it in time. None if the letter that asks for it has not gone out."""
-    letters = _asking_letters(entries)
+    letters = asking_letters(entries)
     dispatches = load_dispatches(letters.values())
 
     def due(entry: Entry) -> date | None:
@@ -47,7 +47,7 @@ def load_due_dates(entries: Sequence[Entry]) -> dict[int, date | None]:
     return {entry.pk: due(entry) for entry in entries}
 
 
-def _asking_letters(entries: Sequence[Entry]) -> dict[int, int]:
+def asking_letters(entries: Sequence[Entry]) -> dict[int, int]:
     """By entry: a bill's own letter, or the bill or notice that announced an instalment."""
     instalments = [entry for entry in entries if entry.kind == Entry.Kind.INSTALMENT]
     contracts = {entry.contract_id for entry in instalments}

@@ -1,5 +1,7 @@
 """Which debts are disputed, deferred or being paid off."""
 
+from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -40,3 +42,13 @@ def paused_items(*, today: date, begun_by: date | None = None) -> QuerySet[Entry
     holding = [one.pause.pk for one in standings(begun, today=today) if one.holds]
     debts = list(Entry.objects.filter(pauses__in=holding).values_list("pk", flat=True))
     return Entry.objects.filter(Q(pk__in=debts) | Q(concerns__in=debts), open_amount__gt=0)
+
+
+def paid_ahead(customer_ids: Iterable[int], *, today: date) -> dict[int, Decimal]:
+    """By customer. Money that names no item goes to the oldest debts, so a plan can absorb running instalments."""
+    plans = Pause.objects.filter(customer__in=list(customer_ids), kind=Pause.Kind.PLAN, ended_date=None)
+    ahead: dict[int, Decimal] = defaultdict(Decimal)
+    for one in standings(plans, today=today):
+        if one.pause.plan:
+            ahead[one.pause.customer_id] += one.pause.plan.ahead(still_open=one.still_open, today=today)
+    return ahead

@@ -11,6 +11,7 @@ from contracts.models.mandates import MONTHS_UNTIL_LAPSE
 from core.messages import Message
 from core.periods import add_months
 from payments.models import CollectionChoice, Debit, PaymentFile
+from payments.queries.pauses import paused_items
 
 ASKED_FOR_BY_LETTER = (Entry.Kind.COSTS, Entry.Kind.INTEREST)
 """Their letter asks for a transfer, so collecting them as well would take them twice."""
@@ -29,7 +30,7 @@ def going_to_be_collected(*, today: date) -> Q:
     choices = CollectionChoice.objects.filter(entry=OuterRef("pk"))
     is_wanted = Exists(choices.filter(is_paused=False)) | (~Exists(choices) & ~Q(kind__in=ASKED_FOR_BY_LETTER))
     in_doubt = Allocation.objects.filter(debit=OuterRef("pk"), credit__sepa_debit__in=reversed_by_hand())
-    return Q(has_mandate, is_wanted, ~Exists(in_doubt), open_amount__gt=0)
+    return Q(has_mandate, is_wanted, ~Exists(in_doubt), ~Q(pk__in=paused_items(today=today)), open_amount__gt=0)
 
 
 def reversed_by_hand() -> QuerySet[Debit]:

@@ -9,7 +9,7 @@ from django.db import transaction
 from contracts.models import Customer
 from core.messages import Refusal
 from core.models import User, Utility
-from portal.demo import accounts, bills, customers, indices, moves, networks, plants, prices, readings, utility
+from portal.demo import accounts, bills, customers, dunning, indices, moves, networks, plants, prices, readings, utility
 from portal.demo.story import Demo, Event
 from portal.runtime.database import claim_database
 from portal.runtime.folder import Kind
@@ -34,6 +34,7 @@ EVENTS: list[Callable[[Demo], Iterable[Event]]] = [
     moves.events,
     accounts.events,
     bills.events,
+    dunning.events,
 ]
 """Events happen by their day, so that bill numbers follow the dates, and within a day in this order."""
 

@@ -80,6 +80,7 @@ def test_a_payment_plan_is_agreed_shown_and_ended(operator, today):
     url = f"/admin/payments/pause/{Pause.objects.get().pk}"
     assert "98,50 €" in text_of(client.get(f"{url}/change/"))
     assert "ruhen" in text_of(client.get("/admin/payments/pause/"))
+    assert "Ratenzahlung, 1.000,00 €" in text_of(client.get(f"/admin/billing/account/{debt.customer_id}/change/"))
     send_form(client, f"{url}/end/", {"reason": "Widerrufen"})
     assert len(proposed(today)) == 1
 

@@ -369,6 +369,20 @@ def test_a_payment_plan_pauses_dunning_until_a_part_is_more_than_a_week_late():
     assert (plan.ended_date, "01.05.2025" in plan.outcome) == (date(2025, 5, 9), True)
 
 
+def test_an_instalment_is_not_dunned_when_its_money_went_to_the_plans_older_debt():
+    debt = owing()
+    plan_for(debt)
+    with_plan(debt.contract, valid_from=date(2025, 4, 1))
+    book_instalments(today=date(2025, 4, 2))
+    pay(debt, 400, date(2025, 4, 1))
+    assert [one.arrears for one in proposed(date(2025, 4, 25))] == [100]
+
+    book_payment(debt.customer, amount=Decimal(100), day=date(2025, 4, 15), by=None)
+
+    assert instalments_of(debt.contract)[0].open_amount == 100
+    assert proposed(date(2025, 4, 25)) == []
+
+
 def test_catching_up_before_a_reminder_goes_out_saves_the_plan():
     debt = owing()
     plan_for(debt)

@@ -1,3 +1,3 @@
-from payments.admin.dunning import interruptions, pauses, reminders, settings
+from payments.admin.dunning import accounts, interruptions, pauses, reminders, settings
 
-__all__ = ["interruptions", "pauses", "reminders", "settings"]
+__all__ = ["accounts", "interruptions", "pauses", "reminders", "settings"]

@@ -67,7 +67,7 @@ _BEGINNINGS: dict[str, tuple[Any, type[DisputeForm], Callable[..., Pause]]] = {
 }
 
 
-def _in_words(one: Standing) -> str:
+def in_words(one: Standing) -> str:
     if one.pause.ended_date:
         return _("Ended on %(day)s.") % {"day": day(one.pause.ended_date)}
     if not one.still_open:
@@ -101,7 +101,7 @@ class PauseAdmin(DunningAdmin):
 
     @display(description=_("stage"))
     def standing(self, pause: Pause) -> str:
-        return _in_words(_standing_of(pause))
+        return in_words(_standing_of(pause))
 
     def own_views(self) -> Mapping[str, tuple[str, Callable[..., HttpResponse]]]:
         return {
@@ -128,7 +128,7 @@ class PauseAdmin(DunningAdmin):
     def record_context(self, request: HttpRequest, record: Any) -> dict[str, Any]:
         standing = _standing_of(record)
         debts = with_bill_numbers(record.debts.order_by("due_date", "pk"))
-        return {"standing": standing, "in_words": _in_words(standing), "debts": debts}
+        return {"standing": standing, "in_words": in_words(standing), "debts": debts}
 
     def begin_view(self, request: HttpRequest, customer_id: int, kind: str) -> HttpResponse:
         require_role(user := signed_in(request), Role.OPERATOR)

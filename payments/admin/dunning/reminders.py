@@ -24,6 +24,7 @@ from core.roles import OFFICE, Role, require_role
 from core.templatetags.vorlauf import day, euros
 from payments.admin.dunning.base import DunningAdmin
 from payments.dunning.demand import figures_of
+from payments.dunning.interruption import OPEN
 from payments.models import Reminder
 from payments.queries.arrears import undelivered
 from payments.queries.demands import due_reminders, key_of, proposals
@@ -112,6 +113,7 @@ class ReminderAdmin(DunningAdmin):
             "figures": figures_of(due.demand),
             "problem": due.problem,
             "mark": _mark(record),
+            "earlier_threat": record.threatens and record.contract.interruptions.filter(state__in=OPEN).first(),
             "has_charges": due.problem or due.demand.total != due.demand.arrears,
             "on_cancelled_bill": Entry.objects.filter(pk__in=debts, concerns__bill__cancellation__isnull=False),
         }
