@@ -260,6 +260,10 @@ class RecordAdmin(_RolesAndFields, ModelAdmin):
                     messages.success(request, done)
                 if isinstance(result, HttpResponse):
                     return result
-                return HttpResponseRedirect(admin_url(result) if isinstance(result, models.Model) else back)
+                return HttpResponseRedirect(admin_url(result) if self._may_open(request, result) else back)
         own = {"form": bound, "text": text, "button": button or title, "back": back, **(context or {})}
         return self.page(request, template, title=title, record=record, context=own)
+
+    def _may_open(self, request: HttpRequest, record: Any) -> bool:
+        is_shown = isinstance(record, models.Model) and self.admin_site.is_registered(type(record))
+        return is_shown and self.admin_site.get_model_admin(type(record)).has_view_permission(request, record)

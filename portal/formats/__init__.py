@@ -1,0 +1,1 @@
+"""Dates that Django prints by itself, spelt like all others."""
