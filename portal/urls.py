@@ -9,6 +9,7 @@ urlpatterns = [
     path("", start, name="start"),
     path("", include("portal.signin.urls")),
     path("admin/", admin.site.urls),
+    path("api/v1/", include("portal.api.urls")),
     path("preise/", include("portal.public.urls")),
     path("konto/", include("portal.customer.urls")),
     path("einrichten/<str:token>/", setup, name="setup"),

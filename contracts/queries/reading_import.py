@@ -36,11 +36,15 @@ def remembered_columns() -> dict[str, Columns]:
     return {mapping.headings: Columns(**mapping.columns) for mapping in ColumnMapping.objects.all()}
 
 
+def all_meters() -> Meters:
+    return Meters(map(record_of, Meter.objects.order_by()))
+
+
 def plan_import(file: ReadingFile, *, day: date | None = None, today: date) -> ImportPlan:
     """`day` is that of the readings that have none in the file."""
     if file.question:
         raise file.question
-    meters = Meters(map(record_of, Meter.objects.order_by()))
+    meters = all_meters()
     matched, problems = [], list(file.problems)
     for found in file.found:
         read_on = found.day or day

@@ -1,14 +1,15 @@
 """Importing a file of readings."""
 
+from collections.abc import Sequence
 from dataclasses import asdict
 from datetime import date
 
-from contracts.metering.files import ReadingFile
-from contracts.metering.logbook import Outcome
-from contracts.models import ColumnMapping
-from contracts.queries.reading_import import plan_import
+from contracts.metering.files import Found, ReadingFile
+from contracts.metering.logbook import Outcome, Result
+from contracts.models import ColumnMapping, Reading
+from contracts.queries.reading_import import all_meters, plan_import
 from contracts.services.readings import add_readings
-from core.messages import Refusal
+from core.messages import Message, Refusal
 from core.models import User
 from core.roles import Role, service
 
@@ -28,3 +29,18 @@ def import_readings(
             headings=file.layout.fingerprint, defaults={"columns": asdict(file.layout.columns)}
         )
     return add_readings((line.outcome.entry for line in plan.lines), source=plan.source, today=today, by=by)
+
+
+@service(Role.OPERATOR)
+def receive_readings(found: Sequence[Found], *, today: date, by: User | None) -> list[tuple[Result, Message | None]]:
+    """Remote readings that a program sends, each with its day. For each, what became of it and why."""
+    meters, entries = all_meters(), {}
+    verdicts: dict[int, tuple[Result, Message | None]] = {}
+    for place, one in enumerate(found):
+        try:
+            entries[place] = meters.match(one, day=one.day or today)[1]
+        except Refusal as refusal:
+            verdicts[place] = Result.REFUSED, refusal.message
+    outcomes = add_readings(entries.values(), source=Reading.Source.REMOTE, today=today, by=by)
+    verdicts |= {place: (one.result, one.message) for place, one in zip(entries, outcomes, strict=True)}
+    return [verdicts[place] for place in range(len(found))]

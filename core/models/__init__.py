@@ -3,11 +3,13 @@ from core.models.audit import AuditEntry
 from core.models.documents import Document
 from core.models.legal import BaseRate, Co2Price
 from core.models.mail import OutgoingMail
+from core.models.tokens import ApiToken
 from core.models.users import User
 from core.models.utility import Utility
 from core.models.vat import VatRate
 
 __all__ = [
+    "ApiToken",
     "Approvable",
     "AuditEntry",
     "BaseRate",
