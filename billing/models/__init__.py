@@ -8,6 +8,7 @@ from billing.models.pre_notifications import PreNotification
 from billing.models.price_notices import NoticeRun
 from billing.models.runs import BillingRun, RunItem
 from billing.models.settings import BillingSettings
+from billing.models.taken_over import TakenOverPayment
 
 __all__ = [
     "Account",
@@ -32,4 +33,5 @@ __all__ = [
     "PrintFile",
     "RunItem",
     "SentForm",
+    "TakenOverPayment",
 ]

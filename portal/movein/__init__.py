@@ -1,0 +1,1 @@
+"""Taking a utility over from its earlier books."""

@@ -1,0 +1,1 @@
+"""Reading and checking a utility's own spreadsheet, without a database."""

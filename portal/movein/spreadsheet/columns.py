@@ -1,0 +1,73 @@
+"""Finding the header of each sheet, and guessing which column holds what."""
+
+import re
+from collections import Counter, defaultdict
+from dataclasses import dataclass
+
+from contracts.metering.files.columns import MAX_COLUMNS, Columns, Layout
+from contracts.metering.files.units import units_in
+from core.messages import Refusal
+from core.tables import Row, Table, fold, read_tables
+from core.tables.header import MAX_TITLE_ROWS
+from portal.movein.spreadsheet.fields import FIELDS
+
+MAX_ROWS = 20_000
+
+_NOISE = re.compile(r"[0-9]{1,2}\.[0-9]{1,2}\.[0-9]{2,4}|20[0-9]{2}(-[0-9]{2}-[0-9]{2})?|(\bin )?(€|\beuro?\b)", re.I)
+
+
+def plain(heading: str) -> str:
+    """Without units, dates and years."""
+    return re.sub("nummer|number", "nr", fold(_NOISE.sub(" ", units_in(heading[:100].replace("_", " "))[0])))
+
+
+_PATTERNS = {key: re.compile(f"{plain(field.heading)}|{field.others}") for key, field in FIELDS.items()}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Book:
+    layouts: tuple[Layout, ...]
+    """The sheet that fits best, and any others with its headings."""
+    passed_over: tuple[str, ...]
+
+    @property
+    def layout(self) -> Layout:
+        return self.layouts[0]
+
+    @property
+    def guess(self) -> dict[str, int]:
+        """Where two columns fit equally well, only the operator knows."""
+        assert self.layout.header
+        return {key: found[0] for key, found in _matches(self.layout.header).items() if len(found) == 1}
+
+
+def open_book(data: bytes) -> Book:
+    tables = read_tables(data)
+    layouts = [_layout(table) for table in tables]
+    best = max(layouts, key=lambda layout: len(_matches(layout.header)) if layout.header else 0)
+    taken = tuple(layout for layout in layouts if layout.fingerprint == best.fingerprint)
+    if not (count := sum(len(layout.body) for layout in taken)):
+        raise Refusal("The file has headings, but no rows below them.")
+    if count > MAX_ROWS:
+        raise Refusal("The table has more than %(limit)s rows. Split it.", limit=MAX_ROWS)
+    left = (table.sheet for table, one in zip(tables, layouts, strict=True) if one.fingerprint != best.fingerprint)
+    return Book(layouts=taken, passed_over=tuple(left))
+
+
+def _layout(table: Table) -> Layout:
+    top = table.rows[: MAX_TITLE_ROWS + 1]
+    counts = [len(_matches(row)) for row in top]
+    position = counts.index(max(counts))
+    if counts[position] < 3:
+        usual = Counter(len(row.cells) for row in top).most_common(1)[0][0]
+        position = next(at for at, row in enumerate(top) if len(row.cells) >= usual)
+    return Layout(titles=top[:position], header=top[position], body=table.rows[position + 1 :], columns=Columns())
+
+
+def _matches(row: Row) -> dict[str, list[int]]:
+    matches = defaultdict(list)
+    for column, cell in enumerate(row.cells[:MAX_COLUMNS]):
+        text = plain(cell)
+        if key := next((key for key, pattern in _PATTERNS.items() if pattern.fullmatch(text)), None):
+            matches[key].append(column)
+    return matches
