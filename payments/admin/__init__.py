@@ -1,3 +1,3 @@
-from payments.admin import dunning
+from payments.admin import dunning, statements
 
-__all__ = ["dunning"]
+__all__ = ["dunning", "statements"]

@@ -9,6 +9,7 @@ from core.parsing import DecimalMark
 from core.tables import MAX_FILE_BYTES, AmbiguousNumber
 from portal.cli.io import print_json, print_text, read_file
 from portal.cli.readings import add_reading_options, show_readings
+from portal.cli.statements import show_statements
 from tariffs.indices import FoundSeries, IndexFile, IndexValue, read_index_file
 
 _MARKS: dict[str, DecimalMark] = {"comma": ",", "point": ".", ",": ",", ".": "."}
@@ -16,7 +17,11 @@ _MARKS: dict[str, DecimalMark] = {"comma": ",", "point": ".", ",": ",", ".": "."
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("kind", choices=_KINDS, help="what the file holds")
-    parser.add_argument("file", metavar="FILE", help="CSV, xlsx or zip; for readings also JSON or XML")
+    parser.add_argument(
+        "file",
+        metavar="FILE",
+        help="CSV, xlsx or zip; for readings also JSON or XML; for a statement also camt or MT940",
+    )
     parser.add_argument("--json", action="store_true", help="print JSON")
     parser.add_argument(
         "--decimal-mark", choices=_MARKS, metavar="comma|point", help="for a file whose numbers leave it open"
@@ -87,4 +92,4 @@ def _number(value: IndexValue) -> Decimal:
     return value.value if isinstance(value.value, Decimal) else shortest(value.value)
 
 
-_KINDS = {"indices": _show_indices, "readings": show_readings}
+_KINDS = {"indices": _show_indices, "readings": show_readings, "statement": show_statements}
