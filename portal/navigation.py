@@ -24,6 +24,7 @@ ENTRIES = [
     Entry(_("Bills"), "customer:bills", (Role.CUSTOMER,)),
     Entry(_("Documents"), "customer:documents", (Role.CUSTOMER,)),
     Entry(_("Prices"), "public:networks"),
+    Entry(_("House connection"), "connections:start"),
     Entry(_("Office"), "admin:index", STAFF),
     Entry(_("Change password"), "account_change_password", tuple(Role)),
     Entry(_("Sign in"), "account_login", for_visitors=True),

@@ -11,6 +11,7 @@ urlpatterns = [
     path("admin/", admin.site.urls),
     path("api/v1/", include("portal.api.urls")),
     path("preise/", include("portal.public.urls")),
+    path("anschluss/", include("portal.connections.urls")),
     path("konto/", include("portal.customer.urls")),
     path("einrichten/<str:token>/", setup, name="setup"),
     path("sprache/", switch_language, name="set_language"),

@@ -48,11 +48,12 @@ class Paper:
         return self.kind is not Kind.CANCELLATION and self.statement.amount_due > self.statement.subsidy
 
 
-_WORK_TITLES = {
+WORK_TITLES = {
     Purpose.ADVANCE: Message("Advance bill for a house connection"),
     Purpose.CONTRIBUTION: Message("Bill for the network contribution"),
     Purpose.FINAL: Message("Final bill for a house connection"),
     Purpose.EXTENSION: Message("Bill for extending a reserve connection"),
+    Purpose.ABANDONED: Message("Connection bill"),
 }
 
 
@@ -70,8 +71,8 @@ def _name(kind: Kind, period: Period, statement: Statement) -> Message:
         # Never "Gutschrift", which UStG § 14(4) keeps for self-billing.
         if statement.gross < 0:
             return Message("Credit statement")
-        if statement.work and statement.work.purpose in _WORK_TITLES:
-            return _WORK_TITLES[statement.work.purpose]
+        if statement.work:
+            return WORK_TITLES[statement.work.purpose]
         return Message("Connection bill") if kind is Kind.CONNECTION else Message("Bill")
     if statement.is_final:
         return Message("Final bill")

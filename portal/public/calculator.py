@@ -1,6 +1,6 @@
 """What a year of heat would cost, by the engine that makes the bills."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -36,12 +36,13 @@ class CalculatorForm(forms.Form):
         help_text=_("If you leave it empty, the connected capacity is used."),
     )
 
-    def __init__(self, query: Any, *, sheet: Sheet) -> None:
+    def __init__(self, query: Any, *, sheet: Sheet, figures: Collection[str] = ()) -> None:
+        """`figures` are options to ask for beside those of the heat prices."""
         super().__init__(query if KW in query or KWH in query else None)
         if PEAK_KW not in sheet.heat_figures:
             del self.fields[PEAK_KW]
         for option in sheet.options:
-            if option.key in sheet.heat_figures:
+            if option.key in sheet.heat_figures or option.key in figures:
                 self.fields[_OPTION + option.key] = _field(option)
 
     def clean(self) -> None:
@@ -119,7 +120,7 @@ class Calculator:
                 self.sheet, customer, start=self.year.start, vat=self.vat, degree_days=self.degree_days
             )
         except Refusal as refusal:
-            return Estimate(customer, refusal=_for_visitors(refusal.message))
+            return Estimate(customer, refusal=for_visitors(refusal.message))
         return Estimate(customer, priced)
 
     def standard_cases(self) -> Iterator[tuple[Estimate, list[Message | str]]]:
@@ -132,7 +133,7 @@ class Calculator:
                 yield estimate, choices
 
 
-def _for_visitors(message: Message) -> Message:
+def for_visitors(message: Message) -> Message:
     """The engine's refusals tell an operator the way out. A visitor's is to ask."""
     values = message.values
     if "edge" in values:

@@ -85,7 +85,12 @@ ACCOUNT_PASSWORD_RESET_TOKEN_GENERATOR = "portal.signin.links.PasswordTokens"
 ACCOUNT_LOGIN_ON_PASSWORD_RESET = True
 ACCOUNT_LOGOUT_REDIRECT_URL = "account_login"
 ACCOUNT_SESSION_REMEMBER = False
-ACCOUNT_RATE_LIMITS = {"login_failed": "10/m/ip,5/5m/key", "reset_password": "20/m/ip,3/5m/key"}
+ACCOUNT_RATE_LIMITS = {
+    "login_failed": "10/m/ip,5/5m/key",
+    "reset_password": "20/m/ip,3/5m/key",
+    "enquiry": "5/h/ip,3/d/key",
+    "order_change": "30/h/user",
+}
 
 UNFOLD = {
     "SITE_TITLE": "Vorlauf",

@@ -23,5 +23,7 @@ CELERY_BEAT_SCHEDULE = {
     "send monthly information": _daily("billing.tasks.information.send_monthly_information", hour=7),
     "propose reminders": _daily("payments.tasks.dunning.propose_reminders", hour=8),
     "work out averages": _daily("billing.tasks.information.work_out_averages", hour=4),
+    "watch reserve connections": _daily("connections.tasks.watch_reserves", hour=6),
+    "forget old enquiries": _daily("connections.tasks.forget_old_enquiries", hour=3),
     "fetch index values": _daily("tariffs.tasks.indices.fetch_index_values", hour=9),
 }

@@ -1,0 +1,16 @@
+from connections.models import ConnectionSettings, ConnectionTerms
+from core.models import User
+from core.roles import Role, service
+from core.services.records import save_valid
+
+
+@service(Role.MANAGEMENT)
+def save_connection_settings(settings: ConnectionSettings, *, by: User | None) -> ConnectionSettings:
+    """Not for operators, who could otherwise lift the limit on their own rebates."""
+    settings.pk = 1
+    return save_valid(settings)
+
+
+@service(Role.OPERATOR)
+def save_connection_terms(terms: ConnectionTerms, *, by: User | None) -> ConnectionTerms:
+    return save_valid(terms)

@@ -1,0 +1,1 @@
+"""The connection calculator, the enquiry, and the pages of an applicant's own order."""
