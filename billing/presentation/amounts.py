@@ -44,7 +44,8 @@ def _items(paper: Paper) -> Iterator[Row]:
     for title, part in parts:
         yield from (_line(line, paper) for line in part)
         if 0 < count < len(statement.lines):
-            yield Row(label=title, cells=("", euros(sum((line.net for line in part), ZERO))), is_total=True)
+            label = Message("Sum: %(name)s", name=title)
+            yield Row(label=label, cells=("", euros(sum((line.net for line in part), ZERO))), is_total=True)
 
 
 def _line(line: Line, paper: Paper) -> Row:

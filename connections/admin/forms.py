@@ -27,7 +27,8 @@ _CONTRACT = ("rhythm", "instalments", "term_years")
 
 def _field(model: Any, name: str) -> Any:
     column = model._meta.get_field(name)
-    return themed(column.formfield(form_class=NumberField if isinstance(column, ExactField) else None))
+    exact = {"form_class": NumberField} if type(column) is ExactField else {}
+    return themed(column.formfield(**exact))
 
 
 def _reason(label: Any, **options: Any) -> forms.CharField:

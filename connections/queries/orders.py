@@ -99,7 +99,8 @@ class Dossier:
         return Reserve(built=built, years=quote.reserve_years, most_extensions=quote.reserve_extensions, paid=paid)
 
     def may_withdraw(self, today: date) -> bool:
-        last_day = self.order.withdrawal_date
+        """The right ends early with work that the consumer asked for and that is complete (BGB § 356)."""
+        last_day = None if self.order.starts_early and self.measurement else self.order.withdrawal_date
         return bool(last_day and today <= last_day) and allows(self.order.standing, Step.CANCEL)
 
     @property

@@ -9,7 +9,20 @@ from django.db import transaction
 from contracts.models import Customer
 from core.messages import Refusal
 from core.models import User, Utility
-from portal.demo import accounts, bills, customers, dunning, indices, moves, networks, plants, prices, readings, utility
+from portal.demo import (
+    accounts,
+    bills,
+    connections,
+    customers,
+    dunning,
+    indices,
+    moves,
+    networks,
+    plants,
+    prices,
+    readings,
+    utility,
+)
 from portal.demo.story import Demo, Event
 from portal.runtime.database import claim_database
 from portal.runtime.folder import Kind
@@ -25,6 +38,7 @@ SET_UP: list[Callable[[Demo], None]] = [
     indices.set_up,
     plants.set_up,
     customers.set_up,
+    connections.set_up,
 ]
 EVENTS: list[Callable[[Demo], Iterable[Event]]] = [
     indices.events,
@@ -32,6 +46,7 @@ EVENTS: list[Callable[[Demo], Iterable[Event]]] = [
     prices.events,
     readings.events,
     moves.events,
+    connections.events,
     accounts.events,
     bills.events,
     dunning.events,
