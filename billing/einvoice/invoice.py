@@ -12,7 +12,7 @@ from core.messages import Message
 
 # UNTDID 1001 and 4461.
 _INVOICE, _CORRECTED_INVOICE = "380", "384"
-_NO_MEANS, _SEPA_TRANSFER = "1", "58"
+_NO_MEANS, _SEPA_TRANSFER, _SEPA_DEBIT = "1", "58", "59"
 
 
 def business_terms(paper: Paper) -> Terms:
@@ -50,6 +50,10 @@ def business_terms(paper: Paper) -> Terms:
 def _payment_means(paper: Paper) -> Terms:
     if not paper.asks_for_payment:
         return {"BT-81": _NO_MEANS}
+    if debit := paper.debit:
+        # The IBAN is whole here, since XRechnung checks it (BR-DE-20).
+        mandate = {"BT-89": debit.reference, "BT-90": debit.creditor_id, "BT-91": debit.iban}
+        return {"BT-81": _SEPA_DEBIT, "BT-83": paper.number, **mandate}
     sender = paper.sender
     account = {"BT-84": sender.iban.replace(" ", ""), "BT-85": sender.name, "BT-86": sender.bic}
     return {"BT-81": _SEPA_TRANSFER, "BT-83": paper.number, **account}

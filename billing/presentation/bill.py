@@ -28,7 +28,13 @@ class Shown:
 
 def present(paper: Paper) -> Shown:
     statement = paper.statement
-    sections = (correction(paper), readings(paper), lines(paper), settlement(paper), instalment_plan(statement.plan))
+    sections = (
+        correction(paper),
+        readings(paper),
+        lines(paper),
+        settlement(paper),
+        instalment_plan(statement.plan, debit=paper.debit),
+    )
     return Shown(
         title=title_of(paper.kind, paper.period, statement, number=paper.number, is_corrected=bool(paper.corrects)),
         references=tuple(opening.references(paper)),

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from billing.presentation.paper import Kind, Paper
+from billing.presentation.payment import debit_facts, girocode, transfer_facts
 from billing.presentation.tables import Text, days, euros
+from core.iban import masked
 from core.messages import Message
 
 Fact = tuple[Message, Text]
@@ -17,6 +19,8 @@ class Outcome:
     amount: Decimal
     sentences: tuple[Message, ...]
     transfer: tuple[Fact, ...] = ()
+    girocode: str = ""
+    debit: tuple[Fact, ...] = ()
 
 
 def references(paper: Paper) -> Iterator[Fact]:
@@ -76,12 +80,7 @@ def outcome(paper: Paper) -> Outcome:
         return Outcome(label=Message("Amount of the cancellation"), amount=due, sentences=(_cancelled(due),))
     carried = tuple(_carried_over(paper))
     if due > 0:
-        return Outcome(
-            label=Message("To pay by %(day)s", day=paper.due_date),
-            amount=due,
-            sentences=carried,
-            transfer=tuple(_transfer(paper)),
-        )
+        return _to_pay(paper, due, carried)
     if due < 0:
         return Outcome(label=Message("Your credit"), amount=-due, sentences=(*carried, _refund(paper)))
     return Outcome(label=Message("Nothing to pay"), amount=due, sentences=carried)
@@ -133,15 +132,32 @@ def _carried_over(paper: Paper) -> Iterator[Message]:
 
 def _refund(paper: Paper) -> Message:
     """AVBFernwärmeV § 25(3)."""
+    if paper.statement.is_final and paper.debit:
+        return Message(
+            "We pay the credit out to the account %(iban)s, less anything still open.", iban=masked(paper.debit.iban)
+        )
     if paper.statement.is_final:
         return Message("We pay the credit out to you, less anything still open. Please tell us your bank account.")
     return Message("We set the credit off against what is open or due next. If you wish, we pay it out instead.")
 
 
-def _transfer(paper: Paper) -> Iterator[Fact]:
-    sender = paper.sender
-    iban = sender.iban.replace(" ", "")
-    yield Message("Payee"), sender.name
-    yield Message("IBAN"), " ".join(iban[start : start + 4] for start in range(0, len(iban), 4))
-    if paper.number:
-        yield Message("Payment reference"), paper.number
+def _to_pay(paper: Paper, due: Decimal, carried: tuple[Message, ...]) -> Outcome:
+    if paper.debit:
+        announced = Message(
+            "We collect what is open of it by SEPA direct debit on that day. Please do not transfer it."
+        )
+        return Outcome(
+            label=Message("Due on %(day)s", day=paper.due_date),
+            amount=due,
+            sentences=(*carried, announced),
+            debit=debit_facts(paper.debit),
+        )
+    # What is left to pay of a corrected bill is not its amount.
+    code = girocode(paper.sender, amount=None if paper.corrects else due, reference=paper.number)
+    return Outcome(
+        label=Message("To pay by %(day)s", day=paper.due_date),
+        amount=due,
+        sentences=carried,
+        transfer=transfer_facts(paper.sender, reference=paper.number),
+        girocode=code if paper.number else "",
+    )

@@ -5,7 +5,7 @@ from datetime import date
 from enum import StrEnum
 
 from billing.calculation.next_year import A_YEAR_IN_DAYS
-from billing.calculation.statement import Purpose, Recipient, Statement
+from billing.calculation.statement import DirectDebit, Purpose, Recipient, Statement
 from core.messages import Message
 from core.parties import Sender
 from core.periods import Period
@@ -42,6 +42,10 @@ class Paper:
     recipient: Recipient | None
     cancels: Cited | None = None
     corrects: Cited | None = None
+
+    @property
+    def debit(self) -> DirectDebit | None:
+        return self.recipient.debit if self.recipient else None
 
     @property
     def asks_for_payment(self) -> bool:

@@ -56,7 +56,7 @@ def bill_pdf(bill: Bill) -> bytes:
         "billing/bill_pdf.html",
         context,
         sender=paper.sender,
-        stylesheets=["bill.css", "information.css"],
+        stylesheets=["payment.css", "bill.css", "information.css"],
         archival=True,
     )
     return with_einvoice(pdf, paper=paper)

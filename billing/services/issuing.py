@@ -10,12 +10,13 @@ from django.utils import timezone
 
 from billing.calculation.allocation import Share
 from billing.calculation.due_dates import PaymentTerms
-from billing.calculation.statement import CALCULATION_VERSION, Recipient
+from billing.calculation.statement import CALCULATION_VERSION, DirectDebit, Recipient
 from billing.calculation.storage import sha256_of, to_document
 from billing.drafts import Draft
 from billing.models import Bill, BilledPeriod, BillingRun, BillRecipient, Charge, Entry, InstalmentPlan
 from billing.services.ledger import record_shares, settle_accounts
 from billing.services.letters import queue_bills
+from billing.services.pre_notifications import direct_debit, mandates_of, record_of_bills
 from contracts.models import Customer
 from core.bulk import insert_rows
 from core.models import User
@@ -52,16 +53,21 @@ def store_bills(
 ) -> list[Bill]:
     if not drafts:
         return []
+    due_date = due_date or payment_terms().due_date(today)
     shared = {
         "year": today.year,
         "issue_date": today,
-        "due_date": due_date or payment_terms().due_date(today),
+        "due_date": due_date,
         "sender_document": to_document(current_sender()),
         "calculation_version": CALCULATION_VERSION,
         "run": run,
         "issued_by": by,
     }
-    recipients = [to_document(_recipient(draft)) for draft in drafts]
+    mandates, utility = mandates_of(drafts, due_date=due_date), the_utility()
+    recipients = [
+        to_document(_recipient(draft, direct_debit(mandate, utility) if mandate else None))
+        for draft, mandate in zip(drafts, mandates, strict=True)
+    ]
     bills = [_bill(draft, recipient, shared) for draft, recipient in zip(drafts, recipients, strict=True)]
     for bill, serial in zip(bills, _take_serials(today.year, len(bills)), strict=True):
         bill.serial, bill.number = serial, f"{today.year}-{serial:05}"
@@ -70,13 +76,14 @@ def store_bills(
     insert_rows(BillRecipient(bill=bill, document=recipient) for bill, recipient in zip(bills, recipients, strict=True))
     issued = list(zip(drafts, bills, strict=True))
     _claim_days(issued)
-    _book(issued)
-    queue_bills(issued)
-    insert_rows(
+    entries = _book(issued)
+    letters = queue_bills(issued)
+    plans = insert_rows(
         InstalmentPlan.of(draft.statement.plan, contract=draft.contract, bill=bill, made_by=by)
         for draft, bill in issued
         if draft.statement.plan
     )
+    record_of_bills(bills, mandates=mandates, entries=entries, letters=letters, plans=plans)
     Charge.objects.bulk_update(
         [Charge(pk=key, bill=bill) for draft, bill in issued for key in draft.charge_ids], ["bill"]
     )
@@ -95,7 +102,7 @@ def _take_serials(year: int, count: int) -> range:
     return range(last - count + 1, last + 1)
 
 
-def _recipient(draft: Draft) -> Recipient:
+def _recipient(draft: Draft, debit: DirectDebit | None) -> Recipient:
     customer, contract = draft.customer, draft.contract
     return Recipient(
         address=customer.address,
@@ -106,6 +113,7 @@ def _recipient(draft: Draft) -> Recipient:
         email=customer.email,
         vat_id=customer.vat_id,
         leitweg_id=customer.leitweg_id,
+        debit=debit,
         salt=secrets.token_hex(16),
     )
 
@@ -151,7 +159,7 @@ def _claim_days(issued: Sequence[tuple[Draft, Bill]]) -> None:
     )
 
 
-def _book(issued: Sequence[tuple[Draft, Bill]]) -> None:
+def _book(issued: Sequence[tuple[Draft, Bill]]) -> list[Entry]:
     def entry(bill: Bill, kind: Entry.Kind, amount: Decimal) -> Entry:
         return Entry(
             customer_id=bill.customer_id,
@@ -176,3 +184,4 @@ def _book(issued: Sequence[tuple[Draft, Bill]]) -> None:
     insert_rows([*own, *(credit for _, credit in replacing)])
     shares = (Share(key, credit.pk, amount) for unpaid, credit in replacing for key, amount in unpaid.items())
     record_shares(shares, day=issued[0][1].issue_date)
+    return own

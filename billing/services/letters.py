@@ -80,7 +80,7 @@ def queue_letters(letters: Sequence[NewLetter], *, today: date) -> list[Letter]:
     )
 
 
-def queue_bills(issued: Sequence[tuple[Draft, Bill]]) -> None:
+def queue_bills(issued: Sequence[tuple[Draft, Bill]]) -> list[Letter]:
     def letter(draft: Draft, bill: Bill) -> Letter:
         title = title_of(
             Kind(bill.kind), draft.period, draft.statement, number=bill.number, is_corrected=bool(draft.corrects)
@@ -96,7 +96,7 @@ def queue_bills(issued: Sequence[tuple[Draft, Bill]]) -> None:
             in_bulk=bill.run_id is not None,
         )
 
-    _queue([letter(draft, bill) for draft, bill in issued])
+    return _queue([letter(draft, bill) for draft, bill in issued])
 
 
 def _queue(letters: list[Letter]) -> list[Letter]:

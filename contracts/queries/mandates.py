@@ -4,6 +4,14 @@ from collections.abc import Iterable
 from datetime import date
 
 from contracts.models import Mandate
+from core.messages import Refusal
+from core.queries import the_utility
+
+
+def creditor_id() -> str:
+    if not (own := the_utility().creditor_id):
+        raise Refusal("The utility's creditor identifier is missing. An administrator enters it in its details.")
+    return own
 
 
 class Mandates:

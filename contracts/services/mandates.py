@@ -4,20 +4,14 @@ from datetime import date
 from itertools import count
 
 from contracts.models import Mandate
+from contracts.queries.mandates import creditor_id
 from core import iban
 from core.i18n import in_german
 from core.messages import Message, Refusal
 from core.models import User
-from core.queries import the_utility
 from core.roles import Role, service
 from core.services.documents import Upload, store_upload
 from core.services.records import locked, save_valid
-
-
-def creditor_id() -> str:
-    if not (own := the_utility().creditor_id):
-        raise Refusal("The utility's creditor identifier is missing. An administrator enters it in its details.")
-    return own
 
 
 @service(Role.OPERATOR)

@@ -1,3 +1,3 @@
-from payments.admin import dunning, statements
+from payments.admin import dunning, mandates, sepa_files, sepa_orders, statements
 
-__all__ = ["dunning", "statements"]
+__all__ = ["dunning", "mandates", "sepa_files", "sepa_orders", "statements"]

@@ -89,6 +89,13 @@ class Batch(models.Model):
 
 
 class Order(models.Model):
+    class Status(models.TextChoices):
+        MADE = "made", _("Not yet with the bank")
+        SENT = "sent", _("Sent to the bank")
+        WITHDRAWN = "withdrawn", _("Withdrawn")
+        BOOKED = "booked", _("On the bank statement")
+        RETURNED = "returned", _("Came back")
+
     batch = models.ForeignKey(Batch, models.PROTECT, related_name="%(class)ss")
     end_to_end_id = models.CharField(_("end-to-end ID"), max_length=35, unique=True)
     customer = models.ForeignKey(Customer, models.PROTECT, related_name="%(class)ss", verbose_name=_("customer"))
@@ -106,6 +113,12 @@ class Order(models.Model):
 
     def __str__(self) -> str:
         return self.end_to_end_id
+
+    @property
+    def status(self) -> "Order.Status":
+        if self.returned_date:
+            return self.Status.RETURNED
+        return self.Status.BOOKED if self.booked_date else self.Status(self.batch.file.state)
 
 
 class Debit(Order):

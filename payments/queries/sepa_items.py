@@ -1,6 +1,7 @@
 """Which open items are going to be collected."""
 
 from datetime import date
+from typing import Any
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.db.models.functions import Greatest
@@ -20,9 +21,7 @@ ASKED_FOR_BY_LETTER = (Entry.Kind.COSTS, Entry.Kind.INTEREST)
 def going_to_be_collected(*, today: date) -> Q:
     """For `Entry.objects.filter` or `exclude`: open debts under a usable mandate, pre-notified yet or not."""
     standing = Mandate.objects.exclude(state=Mandate.State.ENDED)
-    usable = standing.alias(last_use=Greatest("signed_date", "earlier_use_date", "used_date")).filter(
-        state=Mandate.State.ACTIVE, last_use__gte=add_months(today, -MONTHS_UNTIL_LAPSE)
-    )
+    usable = _active().filter(last_use__gte=add_months(today, -MONTHS_UNTIL_LAPSE))
     has_mandate = Exists(usable.filter(contract=OuterRef("contract"))) | (
         Exists(usable.filter(customer=OuterRef("customer"), contract=None))
         & ~Exists(standing.filter(contract=OuterRef("contract")))
@@ -31,6 +30,16 @@ def going_to_be_collected(*, today: date) -> Q:
     is_wanted = Exists(choices.filter(is_paused=False)) | (~Exists(choices) & ~Q(kind__in=ASKED_FOR_BY_LETTER))
     in_doubt = Allocation.objects.filter(debit=OuterRef("pk"), credit__sepa_debit__in=reversed_by_hand())
     return Q(has_mandate, is_wanted, ~Exists(in_doubt), ~Q(pk__in=paused_items(today=today)), open_amount__gt=0)
+
+
+def lapsed_mandates(*, today: date) -> QuerySet[Mandate]:
+    lapsed: QuerySet[Mandate] = _active().filter(last_use__lt=add_months(today, -MONTHS_UNTIL_LAPSE))
+    return lapsed
+
+
+def _active() -> Any:
+    last_use = Greatest("signed_date", "earlier_use_date", "used_date")
+    return Mandate.objects.filter(state=Mandate.State.ACTIVE).alias(last_use=last_use)
 
 
 def reversed_by_hand() -> QuerySet[Debit]:

@@ -1,3 +1,3 @@
-from payments.tasks import dunning
+from payments.tasks import dunning, sepa
 
-__all__ = ["dunning"]
+__all__ = ["dunning", "sepa"]

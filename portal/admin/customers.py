@@ -1,4 +1,4 @@
-"""The customer's page, with the invitation to the portal."""
+"""The customer's page, with the mandates and the invitation to the portal."""
 
 from typing import Any
 
@@ -33,6 +33,10 @@ admin.site.unregister(Customer)
 @admin.register(Customer)
 class PortalCustomerAdmin(CustomerOverviewAdmin):
     actions_detail = [*CustomerOverviewAdmin.actions_detail, "invite"]
+    panels = [*CustomerOverviewAdmin.panels, "admin/payments/sepa/customer_panel.html"]
+
+    def panel_context(self, request: HttpRequest, record: Customer) -> dict[str, Any]:
+        return super().panel_context(request, record) | {"mandates": record.mandates.select_related("contract")}
 
     @action(description=_("Invite to the portal"), url_path="invite", permissions=["edit"], icon="person_add")
     def invite(self, request: HttpRequest, object_id: str) -> HttpResponse:
