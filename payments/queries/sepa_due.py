@@ -5,21 +5,20 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from decimal import Decimal
-from functools import cache
 from typing import Any
 
-from django.db.models import F, Min, Q, QuerySet
-from django.db.models.functions import TruncDate
+from django.db.models import F, Max, Q, QuerySet
 
 from billing.calculation.instalments import Schedule
 from billing.calculation.storage import from_document
-from billing.models import Delivery, Entry, InstalmentPlan, Letter, PreNotification
+from billing.models import Entry, InstalmentPlan, Letter, PreNotification
 from billing.queries.account import with_bill_numbers
-from billing.queries.letters import LEAST_DAYS_TO_PAY, earliest_due_date
 from contracts.models import Mandate
 from contracts.queries.mandates import Mandates
 from core.messages import Refusal
 from core.periods import Period
+from payments.models import Pause
+from payments.queries.dispatch import load_dispatches
 from payments.queries.sepa_items import going_to_be_collected
 from payments.sepa.bank_days import MAX_LEAD, first_collection_day, next_bank_day
 
@@ -66,14 +65,17 @@ def load_debts(*, today: date, customer_ids: Collection[int] | None = None) -> l
     contracts = {entry.contract_id for entry in found if entry.kind == Entry.Kind.INSTALMENT}
     of_entries = _notices(PreNotification.objects.filter(entry__in=[entry.pk for entry in found]), by="entry")
     of_plans = _notices(PreNotification.objects.filter(plan__contract__in=contracts), by="plan__contract")
+    # A debt that was held back is announced anew.
+    pauses = Pause.objects.filter(debts__open_amount__gt=0).order_by()
+    paused = dict(pauses.values_list("debts").annotate(Max("start_date")))
     debts = []
     for entry in found:
         if mandate := mandates.usable(entry.customer_id, entry.contract_id, day=today):
             notices = of_entries[mandate.pk, entry.pk] or [
                 notice for notice in of_plans[mandate.pk, entry.contract_id] if notice.covers(entry)
             ]
-            chosen_at = entry.chosen_at
-            notices = [notice for notice in notices if not chosen_at or notice.made_at >= chosen_at]
+            notices = [notice for notice in notices if notice.since >= paused.get(entry.pk, date.min)]
+            notices = [notice for notice in notices if not entry.chosen_at or notice.made_at >= entry.chosen_at]
             ready = min((max(notice.ready, entry.due_date) for notice in notices if notice.ready), default=None)
             debts.append(Debt(entry=entry, mandate=mandate, is_notified=bool(notices), ready=ready))
     return debts
@@ -109,28 +111,17 @@ def plans_to_notify(*, today: date, customer_ids: Collection[int] | None = None)
 
 
 def _notices(rows: QuerySet[PreNotification], *, by: str) -> dict[tuple[int, int | None], list[_Notice]]:
-    deliveries = Delivery.objects.filter(letter__in=rows.values("letter")).order_by().values_list("letter")
-    sent = {
-        letter: days
-        for letter, *days in deliveries.annotate(
-            mailed=Min(TruncDate("mail__sent_at")), posted=Min("print_file__posted_date")
-        )
-    }
-    due_if_posted = cache(earliest_due_date)
+    dispatches = load_dispatches(rows.exclude(letter=None).values_list("letter", flat=True))
     notices = defaultdict(list)
     for mandate, key, days, letter, kind, since, first, made_at, amount, schedule in rows.values_list(
         *("mandate", by, "mandate__notice_days", "letter", "letter__kind", "date", "first_date", "made_at"),
         *("plan__amount", "plan__document__schedule"),
     ):
-        mailed, posted = sent.get(letter, (None, None))
-        # A bill or a new instalment falls due no sooner than two weeks after receipt (AVBFernwärmeV § 27(1)).
-        asks_anew = kind != Letter.Kind.DEBIT_NOTICE
-        ways = [] if letter else [first]
-        if mailed:
-            ways.append(mailed + timedelta(days=LEAST_DAYS_TO_PAY if asks_anew else days))
-        if posted:
-            ways.append(due_if_posted(posted) if asks_anew else posted + timedelta(days=days))
-        ready = max(first, min(ways)) if ways else None
+        ready = None if letter else first
+        if sent := dispatches.get(letter):
+            # A bill or a new instalment falls due no sooner than two weeks after receipt (AVBFernwärmeV § 27(1)).
+            asks_anew = kind != Letter.Kind.DEBIT_NOTICE
+            ready = max(first, sent.two_weeks_on if asks_anew else sent.day + timedelta(days=days))
         notices[mandate, key].append(
             _Notice(made_at=made_at, ready=ready, since=since, amount=amount, schedule=schedule)
         )

@@ -27,6 +27,7 @@ from core.roles import Role, acting_as, require_role, service
 from core.services.documents import Upload
 from core.working_days import next_working_day
 from payments.models import CollectionChoice
+from payments.queries.pauses import paused_items
 from payments.queries.sepa_due import load_debts, plans_to_notify
 from payments.queries.sepa_items import name_of
 from payments.sepa.bank_days import next_bank_day
@@ -70,6 +71,8 @@ def resume_collection(entry: Entry, *, today: date, by: User | None) -> None:
     _lock_open(entry)
     if not Mandates([entry.customer_id]).usable(entry.customer_id, entry.contract_id, day=today):
         raise Refusal("No mandate is in use for this item.")
+    if paused_items(today=today).filter(pk=entry.pk).exists():
+        raise Refusal("A dispute, deferral or payment plan holds this item back. End that first.")
     if any(debt.entry == entry for debt in load_debts(today=today, customer_ids=[entry.customer_id])):
         raise Refusal("This item is going to be collected already.")
     caused = entry.consequences.filter(open_amount__gt=0).values_list("pk", flat=True)

@@ -22,6 +22,7 @@ from core.roles import Role
 from payments.models import Debit, PaymentFile, Refund
 from payments.queries.sepa_due import due_by, load_debts
 from payments.queries.sepa_items import going_to_be_collected
+from payments.services.pauses import end_pause, record_dispute
 from payments.services.sepa_booked import confirm_batch, confirm_orders
 from payments.services.sepa_files import Payout, collect, fingerprint, mark_sent, pay_out, withdraw_file
 from payments.services.sepa_notices import pause_collection, resume_collection, send_debit_notices, use_again
@@ -430,6 +431,21 @@ def test_a_paused_item_is_left_out():
     pause_collection(january, reason="Zahlt bar", by=None)
 
     assert to_be_collected(FEBRUARY) == [february] == [collected(FEBRUARY).orders.get().item]
+
+
+def test_a_disputed_item_is_left_out_and_announced_anew_afterwards():
+    contract = debited_contract()
+    book_instalments(today=JANUARY)
+    (item,) = instalments_of(contract)
+
+    dispute = record_dispute(contract.customer, debts=[item], reason="Zu hoch", today=JANUARY, by=None)
+
+    refused("Nothing is left", collected, JANUARY)
+    refused("End that first", resume_collection, item, today=JANUARY, by=None)
+    end_pause(dispute, outcome="Geklärt", today=FEBRUARY, by=None)
+    assert (days_ready(FEBRUARY), send_debit_notices(today=FEBRUARY, by=None)) == ([None], 1)
+    send_letters(FEBRUARY)
+    assert days_ready(FEBRUARY) == [date(2025, 2, 27)]
 
 
 def test_a_debit_that_was_reversed_by_hand_is_not_collected_again_and_can_still_be_returned():

@@ -102,7 +102,7 @@ def test_an_instalment_notice_says_how_they_are_paid(utility, has_mandate, said)
 
     set_plan(contract, valid_from=date(2025, 2, 1), per_year=12, amount=Decimal(120), today=START, by=None)
 
-    assert said in only_page(Letter.objects.get())
+    assert said in page_texts(bytes(document_of(Letter.objects.get()).content))[0]
 
 
 def test_the_notice_for_a_later_mandate_lists_each_amount_with_its_day(utility):
