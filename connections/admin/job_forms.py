@@ -9,7 +9,16 @@ from django import forms
 from django.core.validators import MinValueValidator
 from django.utils.translation import gettext_lazy as _
 
-from connections.calculation.costs import CHARGED, Agreed, AtCost, Job, Overrun, connection_options, shared_costs
+from connections.calculation.costs import (
+    CHARGED,
+    Agreed,
+    AtCost,
+    Job,
+    Overrun,
+    connection_options,
+    estimate_figures,
+    shared_costs,
+)
 from contracts.admin.terms_forms import capacity_field, option_field
 from core.admin.forms import AdminForm, themed
 from core.forms import DayField, NumberField
@@ -155,6 +164,12 @@ class MeasurementForm(JobForm):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
+        # An estimate is never billed, so its quantity must not look as if it were.
+        for option in [
+            one for one in self.asked if one.key in estimate_figures(self.sheet) and one.default is not None
+        ]:
+            self.asked.remove(option)
+            del self.fields[f"option_{option.key}"]
         if self.start.at_cost:
             self.fields["cost"].required = self.fields["surcharge_percent"].disabled = True
             return

@@ -116,6 +116,12 @@ def connection_options(sheet: Sheet) -> list[Option]:
     return [option for option in sheet.options if option.key in figures]
 
 
+def estimate_figures(sheet: Sheet) -> set[str]:
+    """Those on which nothing but a non-binding estimate depends."""
+    estimated = {name for one in sheet.components if one.kind is Kind.ESTIMATE for name in one.figures}
+    return estimated - {name for one in sheet.components if one.kind is not Kind.ESTIMATE for name in one.figures}
+
+
 def shared_costs(sheet: Sheet) -> list[Component]:
     """The connection prices that are a percentage of a cost."""
     shares = (one for one in sheet.components if one.kind is Kind.CONNECTION and one.unit is Unit.PERCENT)

@@ -8,7 +8,16 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from connections.calculation.costs import CHARGED, Costs, Job, checked, connection_figures, is_reserve, priced_so_far
+from connections.calculation.costs import (
+    CHARGED,
+    Costs,
+    Job,
+    checked,
+    connection_figures,
+    estimate_figures,
+    is_reserve,
+    priced_so_far,
+)
 from connections.calculation.presentation import shown_costs
 from core.i18n import as_validation_error
 from core.messages import Message
@@ -40,9 +49,7 @@ class ConnectionForm(CalculatorForm):
         self.fields[KWH].required = False
         self.fields[KWH].help_text = _("For the yearly cost. A litre of oil or a cubic metre of gas gives about 9 kWh.")
         self.fields.pop(PEAK_KW, None)
-        estimated = {name for one in sheet.components if one.kind is Kind.ESTIMATE for name in one.figures}
-        priced = {name for one in sheet.components if one.kind is not Kind.ESTIMATE for name in one.figures}
-        self._for_estimates = [name for name in self.fields if name.partition("_")[2] in estimated - priced]
+        self._for_estimates = [name for name in self.fields if name.partition("_")[2] in estimate_figures(sheet)]
 
     @property
     def main_fields(self) -> list[forms.BoundField]:

@@ -283,6 +283,12 @@ def test_an_operator_takes_a_letter_to_an_approved_quote_and_an_advance(waal, op
     assert {board.get(step(order, route)).status_code for route in ROUTES} == {403}
 
 
+def test_the_measurement_asks_for_nothing_that_is_only_estimated(waal, operator):
+    asked = filled_in(client_of(operator).get(step(built(waal, job(asphalt_m2=10)), "measure")))
+
+    assert ("option_difficulty_cost" in asked, "option_asphalt_m2" in asked) == (True, False)
+
+
 def test_every_step_page_opens_or_says_why_not(waal, operator):
     office, running = client_of(operator), built(tariff_of("gaeuwaerme"), job())
     in_service = built(waal, job())
