@@ -1,3 +1,3 @@
-from payments.admin import dunning, mandates, sepa_files, sepa_orders, statements
+from payments.admin import books, dunning, mandates, reports, sepa_files, sepa_orders, statements
 
-__all__ = ["dunning", "mandates", "sepa_files", "sepa_orders", "statements"]
+__all__ = ["books", "dunning", "mandates", "reports", "sepa_files", "sepa_orders", "statements"]

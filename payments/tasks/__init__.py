@@ -1,3 +1,3 @@
-from payments.tasks import dunning, sepa
+from payments.tasks import books, dunning, sepa
 
-__all__ = ["dunning", "sepa"]
+__all__ = ["books", "dunning", "sepa"]

@@ -12,6 +12,7 @@ from core.models import User, Utility
 from portal.demo import (
     accounts,
     bills,
+    books,
     connections,
     customers,
     dunning,
@@ -50,6 +51,7 @@ EVENTS: list[Callable[[Demo], Iterable[Event]]] = [
     accounts.events,
     bills.events,
     dunning.events,
+    books.events,
 ]
 """Events happen by their day, so that bill numbers follow the dates, and within a day in this order."""
 

@@ -18,6 +18,8 @@ CELERY_BEAT_SCHEDULE = {
     "follow index values": _each_minute("tariffs.tasks.changes.follow_index_values"),
     "write price notices": _each_minute("billing.tasks.price_notices.write_price_notices"),
     "recheck bills": _each_minute("billing.tasks.bills.recheck_bills"),
+    "resume exports": _each_minute("payments.tasks.books.resume_exports"),
+    "keep the journal": _daily("payments.tasks.books.keep_journal", hour=3),
     "book instalments": _daily("billing.tasks.bills.book_instalments", hour=5),
     "prepare due runs": _daily("billing.tasks.runs.prepare_due_runs", hour=6),
     "send monthly information": _daily("billing.tasks.information.send_monthly_information", hour=7),

@@ -1,0 +1,1 @@
+"""The journal and DATEV's files. No Django, no clock."""

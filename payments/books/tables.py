@@ -1,0 +1,32 @@
+"""A report, as both the screen and the workbook show it."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+
+from core.tables.writer import Cell, write_workbook
+
+Row = Sequence[Cell]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Table:
+    title: str
+    """Also the name of its sheet, so up to 31 characters."""
+    headings: Sequence[str]
+    rows: Sequence[Row]
+    summed: Collection[int] = ()
+    """The columns that have a total."""
+
+    def total(self, label: str) -> Row | None:
+        if not self.summed or not self.rows:
+            return None
+        sums = {
+            column: sum((cell for row in self.rows if isinstance(cell := row[column], Decimal | int)), Decimal(0))
+            for column in self.summed
+        }
+        return [label, *(sums.get(column) for column in range(1, len(self.headings)))]
+
+
+def workbook_of(tables: Sequence[Table], *, total_label: str) -> bytes:
+    return write_workbook({one.title: [one.headings, *one.rows, one.total(total_label) or ()] for one in tables})
