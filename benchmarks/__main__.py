@@ -10,7 +10,10 @@ from pathlib import Path
 from portal.runtime.folder import DataFolder
 from portal.runtime.services import VARIABLES, start_services
 
-BENCHMARKS = {"billing": ("Calculate, settle, number and book annual bills", 10_000)}
+BENCHMARKS = {
+    "payments": ("Write direct debits", 10_000),
+    "billing": ("Calculate, settle, number and book annual bills", 10_000),
+}
 """By module: what it measures, and the default number of contracts."""
 
 

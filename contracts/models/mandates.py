@@ -8,6 +8,7 @@ from django.db import models
 from django.db.models import Q
 from django.db.models.functions import Upper
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from contracts.models.contracts import Contract
 from contracts.models.customers import Customer
@@ -43,7 +44,7 @@ class Mandate(models.Model):
     """A SEPA core mandate for recurring debits. What was signed never changes: another account gets a new one."""
 
     class State(models.TextChoices):
-        ACTIVE = "active", _("In use")
+        ACTIVE = "active", pgettext_lazy("mandate", "In use")
         SUSPENDED = "suspended", _("Suspended")
         ENDED = "ended", _("Ended")
 

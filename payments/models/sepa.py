@@ -65,6 +65,11 @@ class PaymentFile(models.Model):
         model = Debit if self.kind == self.Kind.DEBITS else Refund
         return model.objects.filter(batch__file=self)
 
+    @property
+    def was_acted_on(self) -> bool:
+        """The bank has booked or returned an order."""
+        return self.orders.exclude(booked_date=None, returned_date=None).exists()
+
 
 class Batch(models.Model):
     """A file's orders for one day, which the bank books as one sum."""

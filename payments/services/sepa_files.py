@@ -152,7 +152,7 @@ def withdraw_file(
     file = locked(file)
     if file.state == PaymentFile.State.WITHDRAWN:
         raise Refusal("This file has already been withdrawn.")
-    if file.orders.filter(Q(booked_date__isnull=False) | Q(returned_date__isnull=False)).exists():
+    if file.was_acted_on:
         raise Refusal("The bank has acted on this file, so it cannot be withdrawn.")
     if file.state == PaymentFile.State.SENT and not was_rejected:
         raise Refusal("This file has been sent. It can only be withdrawn if the bank has rejected all of it.")
