@@ -4,7 +4,6 @@ from decimal import Decimal
 import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
-from django.urls import reverse
 from django.utils import timezone
 
 from billing.models import Letter, MonthlyNotice
@@ -18,7 +17,7 @@ from tests.support.billing import plain_sheet
 from tests.support.contracts import meter_of, new_contract, new_meter, read
 from tests.support.network_years import weather
 from tests.support.pdfs import page_texts
-from tests.support.people import client_of
+from tests.support.people import client_of, work_of
 from tests.support.tariffs import tariff_with
 
 JANUARY_31, FEBRUARY_28, TODAY = date(2026, 1, 31), date(2026, 2, 28), date(2026, 3, 5)
@@ -79,7 +78,7 @@ def test_a_meter_that_fell_silent_is_a_task_and_its_letter_follows_the_reading(t
     send_monthly_information(today=TODAY)
 
     assert sent() == []
-    (task,) = (one for one in office.get(reverse("admin:index")).context["work"] if "Verbrauchsinfo" in one.text)
+    (task,) = (one for one in work_of(office) if "Verbrauchsinfo" in one.text)
     assert "hat für den 28.02.2026 keinen Stand gemeldet" in office.get(task.url).text
     read(contract, FEBRUARY_28, 1000)
     send_monthly_information(today=date(2026, 4, 1))

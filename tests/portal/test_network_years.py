@@ -15,7 +15,7 @@ from tariffs.queries.network_years import load_degree_days, published_years
 from tests.support.billing import YEAR, issued_bill, metered_contract, plain_sheet
 from tests.support.html_forms import filled_in, send_form, text_of
 from tests.support.network_years import gas_year, weather
-from tests.support.people import client_of
+from tests.support.people import client_of, work_of
 from tests.support.tariffs import new_tariff, tariff_with
 
 
@@ -30,7 +30,7 @@ def office(operator):
 
 
 def work(client):
-    return {item.text: item.url for item in client.get(reverse("admin:index")).context["work"]}
+    return {item.text: item.url for item in work_of(client)}
 
 
 def on(monkeypatch, day):

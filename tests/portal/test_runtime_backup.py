@@ -1,4 +1,5 @@
 import json
+import re
 import stat
 from io import BytesIO, StringIO
 from zipfile import ZipFile
@@ -49,7 +50,9 @@ def contents():
     """Every row, sequence, constraint and trigger, without pg_dump's random key."""
     script = BytesIO()
     dump.dump_database(script)
-    return sorted(line for line in script.getvalue().splitlines() if b"restrict " not in line)
+    # PostgreSQL spells the casts in a constraint differently once it has read its own spelling.
+    uncast = re.sub(rb"::(?:character varying|text(?:\[\])?)|[()]", b"", script.getvalue())
+    return sorted(line for line in uncast.splitlines() if b"restrict " not in line)
 
 
 def groups():

@@ -81,7 +81,7 @@ def test_one_person_can_start_alone_with_a_board_that_decides_on_paper(client, p
     ("change", "cause"),
     [
         ({"utility-iban": "DE02120300000000202052"}, "IBAN"),
-        ({"utility-iban": ""}, "zwingend erforderlich"),
+        ({"utility-iban": ""}, "füllen Sie dieses Feld aus"),
         ({"utility-tax_number": ""}, "Geben Sie die Steuernummer"),
         ({"utility-colour": "red;}"}, "gültigen Wert"),
         ({"own-password1": "kurz", "own-password2": "kurz"}, "zu kurz"),

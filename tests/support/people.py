@@ -25,3 +25,8 @@ def signed_in_page(new_page, live_server, user, **options):
     session = client_of(user).cookies[settings.SESSION_COOKIE_NAME].value
     page.context.add_cookies([{"name": settings.SESSION_COOKIE_NAME, "value": session, "url": live_server.url}])
     return page
+
+
+def work_of(client):
+    """All that waits on the staff's home page."""
+    return [item for group in client.get("/admin/").context["work"] for item in (*group["first"], *group["more"])]

@@ -16,8 +16,10 @@ _QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", 
 def browser():
     """Lives for one module, because Playwright keeps an event loop running in the thread of the tests."""
     from django.db import connections
-    from playwright.sync_api import sync_playwright
+    from playwright.sync_api import expect, sync_playwright
 
+    # Only a failing check waits this long. A busy machine must not fail a sound one.
+    expect.set_options(timeout=30_000)
     program = find_chromium()
     if program is None:
         pytest.fail("Chromium is not on the PATH; scripts/test installs it.")

@@ -14,7 +14,7 @@ from tariffs.sheetfile import example
 from tests.support.billing import plain_sheet
 from tests.support.html_forms import text_of
 from tests.support.pdfs import page_texts
-from tests.support.people import client_of
+from tests.support.people import client_of, work_of
 from tests.support.publication import expecting, moersenheim_from
 from tests.support.tariffs import approved, new_tariff, tariff_with
 
@@ -26,7 +26,7 @@ def rise(operator):
 
 
 def work_of(user):
-    return [work.text for work in client_of(user).get("/admin/").context["work"]]
+    return [work.text for work in work_of(client_of(user))]
 
 
 def test_an_unannounced_version_waits_on_the_home_page_until_the_operator_records_it(operator, manager):
