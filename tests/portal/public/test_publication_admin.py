@@ -25,21 +25,21 @@ def rise(operator):
     return approved(tariff_with(plain_sheet()), plain_sheet(timezone.localdate() + timedelta(days=30), cents="12.00"))
 
 
-def work_of(user):
+def tasks_of(user):
     return [work.text for work in work_of(client_of(user))]
 
 
 def test_an_unannounced_version_waits_on_the_home_page_until_the_operator_records_it(operator, manager):
     version = approved(tariff_with(example("moersenheim")), moersenheim_from(2016, "12.00"))
     client, waiting = client_of(operator), "Bekanntgabe eintragen, sonst warten die Rechnungen darauf"
-    assert [text for text in work_of(operator) if "Bekanntgabe" in text] == [f"{waiting}: {version}"]
+    assert [text for text in tasks_of(operator) if "Bekanntgabe" in text] == [f"{waiting}: {version}"]
 
     proof = SimpleUploadedFile("seite.pdf", b"%PDF-1.7 Amtsblatt")
     entry = {"day": "31.10.2016", "place": "Amtsblatt Nr. 44", "proof": proof}
     page = client.post(admin_url(version, "announce"), entry, follow=True)
 
     assert "erst ab 01.11.2016" in text_of(page, "publication")
-    assert not [text for text in work_of(operator) if "Bekanntgabe" in text]
+    assert not [text for text in tasks_of(operator) if "Bekanntgabe" in text]
     path = reverse("admin:tariffs_sheetversion_proof", args=[version.pk, version.announcements.get().pk])
     assert client_of(manager).get(path).content == b"%PDF-1.7 Amtsblatt"
     assert "Amtsblatt Nr. 44" in text_of(client.get(admin_url(version, "history")))
@@ -47,7 +47,7 @@ def test_an_unannounced_version_waits_on_the_home_page_until_the_operator_record
 
 def test_notices_are_previewed_sent_once_and_counted(rise, operator):
     contract, client = expecting(rise.tariff, 10_000), client_of(operator)
-    assert f"Kunden über die neuen Preise informieren: {rise}" in work_of(operator)
+    assert f"Kunden über die neuen Preise informieren: {rise}" in tasks_of(operator)
 
     preview = text_of(client.get(admin_url(rise, "notices")))
     sample = client.get(reverse("admin:tariffs_sheetversion_sample_notice", args=[rise.pk, contract.pk]))
@@ -61,7 +61,7 @@ def test_notices_are_previewed_sent_once_and_counted(rise, operator):
         write_notices(today=timezone.localdate())
     assert Letter.objects.count() == 1
     assert "Zugestellt: 0 von 1" in text_of(client.get(admin_url(rise)), "publication")
-    assert not [text for text in work_of(operator) if "informieren" in text]
+    assert not [text for text in tasks_of(operator) if "informieren" in text]
 
 
 def test_management_looks_but_does_not_publish_and_others_see_nothing(rise, manager, administrator, client):
