@@ -1,0 +1,109 @@
+"""The way from an empty installation to the first bill. Each step ticks itself from the records."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from django.db.models import F
+
+from billing.models import Bill, NumberSeries
+from billing.queries.plans import contracts_without_plan
+from contracts.models import Contract, Reading
+from core.messages import Message
+from core.models import User, Utility
+from core.roles import Role
+from portal.models import OldBill
+from portal.movein.starting_points import lacks_references
+from tariffs.models import Tariff
+from tariffs.queries.sheets import versions_in_force
+
+
+@dataclass(frozen=True)
+class Step:
+    title: Message
+    hint: Message
+    page: str
+    """The name of an admin URL."""
+    is_done: bool
+    role: Role = Role.OPERATOR
+    is_optional: bool = False
+
+
+def has_moved_in() -> bool:
+    return Bill.objects.filter(kind=Bill.Kind.CONSUMPTION).exists()
+
+
+def checklist(*, today: date) -> list[Step]:
+    utility, has_contracts = Utility.objects.first(), Contract.objects.exists()
+    roles = {role for own in User.objects.filter(is_active=True).values_list("roles", flat=True) for role in own}
+    can_approve = Role.MANAGEMENT in roles or bool(utility and utility.records_board_decisions)
+    sheets = [own[-1].sheet for own in versions_in_force(Tariff.objects.values_list("pk", flat=True)).values()]
+    results = set(OldBill.objects.values_list("result", flat=True).distinct())
+    later = Reading.objects.filter(state=Reading.State.ACCEPTED, date__gt=F("meter__fitted_date"))
+    return [
+        Step(
+            Message("Enter the utility's details"),
+            Message("Address, tax number and bank account, and for direct debits the creditor identifier."),
+            "core_utility_changelist",
+            utility is not None,
+            Role.ADMINISTRATOR,
+        ),
+        Step(
+            Message("Set up the staff's accounts"),
+            Message("An operator enters prices, and a second person approves them."),
+            "core_user_changelist",
+            Role.OPERATOR in roles and can_approve,
+            Role.ADMINISTRATOR,
+        ),
+        Step(
+            Message("Enter the price sheet and have it approved"),
+            Message("Start with the network and its tariff. The trial run needs last year's prices too."),
+            "tariffs_network_changelist",
+            bool(sheets),
+        ),
+        Step(
+            Message("Enter the clauses' last values"),
+            Message("The index values and entitled prices that the next price change starts from."),
+            "portal_moveinimport_clauses",
+            bool(sheets) and not any(map(lacks_references, sheets)),
+            is_optional=True,
+        ),
+        Step(
+            Message("Import customers, contracts and meters"),
+            Message("From your own spreadsheet or the template, with instalments, mandates and balances."),
+            "portal_moveinimport_add",
+            has_contracts,
+        ),
+        Step(
+            Message("Give every contract its instalments"),
+            Message("Vorlauf calculates the plans that the file did not have."),
+            "billing_instalmentplan_changelist",
+            has_contracts and not contracts_without_plan(today=today).exists(),
+            is_optional=True,
+        ),
+        Step(
+            Message("Hold Vorlauf against last year's bills"),
+            Message("The trial run lists every difference, and issues nothing."),
+            "portal_oldbill_changelist",
+            bool(results - {OldBill.Result.PROBLEM}) and not results & {OldBill.Result.UNTRIED, OldBill.Result.WAITING},
+            is_optional=True,
+        ),
+        Step(
+            Message("Set the next bill number"),
+            Message("If you have issued bills this year, Vorlauf counts on from them."),
+            "portal_moveinimport_number",
+            NumberSeries.objects.exists(),
+            is_optional=True,
+        ),
+        Step(
+            Message("Enter the readings for the first bill"),
+            Message("Type them into a list, or import a file."),
+            "contracts_reading_changelist",
+            later.exists(),
+        ),
+        Step(
+            Message("Issue the first bills"),
+            Message("A billing run shows every bill before you release it."),
+            "billing_billingrun_changelist",
+            has_moved_in(),
+        ),
+    ]

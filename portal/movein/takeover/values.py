@@ -1,0 +1,96 @@
+"""Holding each cell against the rules of the field that it fills, and finding each row's tariff."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db.models import Model
+
+from contracts.models import Contract, Customer, Mandate, Meter, SupplyPoint
+from contracts.rules.options import missing_options, sheets_from
+from core.messages import Message, Refusal
+from core.tables import fold
+from portal.movein.spreadsheet.lines import Line
+from portal.movein.takeover.batch import Batch
+from tariffs.models import Tariff
+from tariffs.pricing.figures import clean_options
+from tariffs.pricing.sheet import Sheet
+from tariffs.queries.sheets import load_catalogue
+
+CUSTOMER = {key: key for key in ("name", "care_of", "street", "postcode", "town", "country", "email", "phone", "kind")}
+POINT = {f"point_{key}": key for key in ("street", "postcode", "town")} | {"label": "label", "category": "category"}
+CONTRACT = {
+    "start": "start_date",
+    "end": "end_date",
+    "signed": "signed_date",
+    "term_years": "term_years",
+    "rhythm": "rhythm",
+    "billed_to": "billed_elsewhere_to",
+}
+METER = {key: key for key in ("digits", "calibrated_to", "is_remote", "unit")}
+MANDATE = {key: key for key in ("reference", "iban", "bic", "holder")} | {
+    "mandate_date": "signed_date",
+    "last_debit": "earlier_use_date",
+}
+_FILLED: Mapping[type[Model], Mapping[str, str]] = {
+    Customer: CUSTOMER | {"customer_number": "number"},
+    SupplyPoint: POINT,
+    Contract: CONTRACT | {"contract_number": "number"},
+    Meter: METER | {"meter": "number"},
+    Mandate: MANDATE,
+}
+
+
+def check_values(batch: Batch) -> None:
+    fields: dict[str, Any] = {
+        key: model._meta.get_field(name) for model, names in _FILLED.items() for key, name in names.items()
+    }
+    tariffs = list(Tariff.objects.select_related("network"))
+    sheets = load_catalogue(tariff.pk for tariff in tariffs).tariffs
+    found: dict[tuple[str, str], Tariff] = {}
+    for line in batch.lines:
+        for key in [key for key in line.values if key in fields and (key not in ("iban", "bic") or line["reference"])]:
+            try:
+                fields[key].run_validators(line[key])
+            except ValidationError as error:
+                if not any(finding.key == key and finding.is_problem for finding in line.findings):
+                    line.problem(key, Message("%(name)s", name=" ".join(error.messages)))
+        with line.checking("tariff"):
+            if (names := (line["network"], line["tariff"])) not in found:
+                found[names] = _tariff(*names, tariffs=tariffs, default=batch.choices.tariff_id)
+            if not (own := sheets.get(str(found[names].pk))):
+                raise Refusal("The contract's tariff has no approved price sheet.")
+            batch.tariffs[line] = found[names]
+            with line.checking("options"):
+                _read_options(line, sheets_from(own, line["billed_to"] or line["start"] or batch.today))
+
+
+def _tariff(network: str | None, name: str | None, *, tariffs: Sequence[Tariff], default: int | None) -> Tariff:
+    fitting = [one for one in tariffs if not network or fold(network) in map(fold, (one.network.name, one.network.slug))]
+    if name:
+        fitting = [one for one in fitting if fold(name) in (fold(one.name), fold(str(one)))]
+    if len(fitting) > 1:
+        fitting = [one for one in fitting if one.pk == default] or fitting
+    if len(fitting) == 1:
+        return fitting[0]
+    if fitting:
+        raise Refusal("Say which of these tariffs it is: %(known)s.", known=[str(one) for one in fitting])
+    if not tariffs:
+        raise Refusal("There is no tariff yet. Enter the price sheet first.")
+    raise Refusal(
+        "There is no tariff “%(name)s”. There are: %(known)s.",
+        name=": ".join(filter(None, (network, name)))[:80],
+        known=[str(one) for one in tariffs],
+    )
+
+
+def _read_options(line: Line, sheets: Sequence[Sheet]) -> None:
+    parts = re.split(r"\s*[;|]\s*|,\s*(?=[^\W\d][\w ]*=)", line["options"]) if line["options"] else []
+    pairs = [part.partition("=") for part in parts if part]
+    if not all(sign for _, sign, _ in pairs):
+        raise Refusal("Write options like mode=base, station=utility.")
+    options = line.values["options"] = clean_options(sheets, {key: text for key, _, text in pairs})
+    if line["capacity"] is not None and any(sheet.options for sheet in sheets):
+        if missing := missing_options(sheets, capacity_kw=line["capacity"], options=options):
+            raise Refusal("The tariff needs these options: %(keys)s.", keys=sorted(missing))
