@@ -10,10 +10,11 @@ from django.utils import timezone
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
-from core.admin.base import MenuEntry, RecordAdmin, Section
+from core.admin.base import MenuEntry, RecordAdmin, Section, signed_in
 from core.models import Utility
 from core.roles import Role, has_role
 from portal.management_home import business_cards, price_cards
+from portal.movein.checklist import checklist_for, has_moved_in
 
 OPEN_ITEMS = 4
 
@@ -54,7 +55,14 @@ def home(request: HttpRequest, context: dict[str, Any]) -> dict[str, Any]:
     if has_role(request.user, Role.MANAGEMENT):
         business = list(business_cards(today=timezone.localdate()))
         charts = [(_("The business"), business), (_("Prices against their indices"), list(price_cards()))]
-    return {**context, "title": _("Today's work"), "work": list(_work(request)), "charts": charts}
+    checklist = [] if has_moved_in() else checklist_for(signed_in(request), today=timezone.localdate())
+    return {
+        **context,
+        "title": _("Today's work"),
+        "checklist": checklist,
+        "work": list(_work(request)),
+        "charts": charts,
+    }
 
 
 def _work(request: HttpRequest) -> Iterator[dict[str, Any]]:

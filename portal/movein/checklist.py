@@ -22,7 +22,7 @@ class Step:
     title: Message
     hint: Message
     page: str
-    """The name of an admin URL."""
+    """The name of a URL."""
     is_done: bool
     role: Role = Role.OPERATOR
     is_optional: bool = False
@@ -43,67 +43,76 @@ def checklist(*, today: date) -> list[Step]:
         Step(
             Message("Enter the utility's details"),
             Message("Address, tax number and bank account, and for direct debits the creditor identifier."),
-            "core_utility_changelist",
+            "admin:core_utility_changelist",
             utility is not None,
             Role.ADMINISTRATOR,
         ),
         Step(
             Message("Set up the staff's accounts"),
             Message("An operator enters prices, and a second person approves them."),
-            "core_user_changelist",
+            "admin:core_user_changelist",
             Role.OPERATOR in roles and can_approve,
             Role.ADMINISTRATOR,
         ),
         Step(
             Message("Enter the price sheet and have it approved"),
             Message("Start with the network and its tariff. The trial run needs last year's prices too."),
-            "tariffs_network_changelist",
+            "admin:tariffs_network_changelist",
             bool(sheets),
         ),
         Step(
             Message("Enter the clauses' last values"),
             Message("The index values and entitled prices that the next price change starts from."),
-            "portal_moveinimport_clauses",
+            "admin:portal_moveinimport_clauses",
             bool(sheets) and not any(map(lacks_references, sheets)),
             is_optional=True,
         ),
         Step(
             Message("Import customers, contracts and meters"),
             Message("From your own spreadsheet or the template, with instalments, mandates and balances."),
-            "portal_moveinimport_add",
+            "admin:portal_moveinimport_add",
             has_contracts,
         ),
         Step(
             Message("Give every contract its instalments"),
             Message("Vorlauf calculates the plans that the file did not have."),
-            "billing_instalmentplan_changelist",
+            "admin:billing_instalmentplan_changelist",
             has_contracts and not contracts_without_plan(today=today).exists(),
             is_optional=True,
         ),
         Step(
             Message("Hold Vorlauf against last year's bills"),
             Message("The trial run lists every difference, and issues nothing."),
-            "portal_oldbill_changelist",
+            "admin:portal_oldbill_changelist",
             bool(results - {OldBill.Result.PROBLEM}) and not results & {OldBill.Result.UNTRIED, OldBill.Result.WAITING},
             is_optional=True,
         ),
         Step(
             Message("Set the next bill number"),
             Message("If you have issued bills this year, Vorlauf counts on from them."),
-            "portal_moveinimport_number",
+            "admin:portal_moveinimport_number",
             NumberSeries.objects.exists(),
             is_optional=True,
         ),
         Step(
             Message("Enter the readings for the first bill"),
             Message("Type them into a list, or import a file."),
-            "contracts_reading_changelist",
+            "admin:contracts_reading_changelist",
             later.exists(),
         ),
         Step(
             Message("Issue the first bills"),
             Message("A billing run shows every bill before you release it."),
-            "billing_billingrun_changelist",
+            "admin:billing_billingrun_changelist",
             has_moved_in(),
         ),
     ]
+
+
+def checklist_for(user: User, *, today: date) -> list[tuple[Step, bool, bool]]:
+    """Each step, whether it is the next one, and whether the user is the one to take it."""
+    steps = checklist(today=today)
+    reached = max((at for at, step in enumerate(steps) if step.is_done and not step.is_optional), default=0)
+    open_steps = (step for at, step in enumerate(steps) if not step.is_done and (at > reached or not step.is_optional))
+    following = next(open_steps, None)
+    return [(step, step is following, step.role in user.roles) for step in steps]

@@ -30,7 +30,9 @@ logger = logging.getLogger(__name__)
 @service(Role.OPERATOR)
 def upload_file(upload: Upload, *, by: User | None) -> MoveInImport:
     headings = open_book(upload.content).layout.fingerprint
-    return MoveInImport.objects.create(name=upload.name[-200:], content=upload.content, headings=headings, started_by=by)
+    return MoveInImport.objects.create(
+        name=upload.name[-200:], content=upload.content, headings=headings, started_by=by
+    )
 
 
 @service(Role.OPERATOR)

@@ -100,7 +100,7 @@ UNFOLD = {
     "SITE_FAVICONS": [{"rel": "icon", "type": "image/svg+xml", "href": "/static/vorlauf/icon.svg"}],
     "THEME": "light",
     "SHOW_LANGUAGES": True,
-    "STYLES": ["/static/vorlauf/admin.css"],
+    "STYLES": ["/static/vorlauf/admin.css", "/static/vorlauf/movein.css"],
     "DASHBOARD_CALLBACK": "portal.staff.home",
     "SIDEBAR": {"navigation": "portal.staff.menu"},
     "COLORS": {

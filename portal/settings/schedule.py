@@ -14,6 +14,7 @@ def _daily(task: str, *, hour: int) -> dict[str, object]:
 CELERY_BEAT_SCHEDULE = {
     "send mails": _each_minute("core.tasks.send_mails"),
     "resume billing runs": _each_minute("billing.tasks.runs.resume_runs"),
+    "resume moving in": _each_minute("portal.tasks.movein.resume_moving_in"),
     "render letters": _each_minute("billing.tasks.letters.render_letters"),
     "follow index values": _each_minute("tariffs.tasks.changes.follow_index_values"),
     "write price notices": _each_minute("billing.tasks.price_notices.write_price_notices"),

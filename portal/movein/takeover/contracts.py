@@ -47,7 +47,9 @@ class _Taker:
             self.at_point[id(point)].append(one)
             self.by_address[one.customer_id, identity(point.street, point.postcode, point.label)].append(one)
         meters = Meter.objects.filter(register=KWH).exclude(supply_point=None).order_by("fitted_date")
-        self.of_meter = {number_key(number): points[key] for number, key in meters.values_list("number", "supply_point")}
+        self.of_meter = {
+            number_key(number): points[key] for number, key in meters.values_list("number", "supply_point")
+        }
         self.metered = {id(point) for point in self.of_meter.values()}
         self.terms: dict[int, list[ContractTerms]] = defaultdict(list)
         for terms in ContractTerms.objects.all():

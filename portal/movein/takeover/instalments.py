@@ -80,7 +80,9 @@ class _Taker:
         received, demands_arrears = line["received"], self.batch.choices.demands_arrears
         if contract.pk in self.received:
             if received not in (None, booked := self.received[contract.pk]):
-                text = Message("%(amount)s € has been taken over, and stays. Book the rest as a payment.", amount=booked)
+                text = Message(
+                    "%(amount)s € has been taken over, and stays. Book the rest as a payment.", amount=booked
+                )
                 line.note("received", text)
             return
         if contract.pk in self.billed:
@@ -142,7 +144,12 @@ class _Taker:
             shared = {"customer_id": contract.customer_id, "contract_id": contract.pk, "booked_by": self.batch.by}
             total = sum((one.received for one in advances), ZERO)
             payment = Entry(
-                kind=Entry.Kind.PAYMENT, date=self.paid_to, due_date=self.paid_to, amount=-total, text=self.text, **shared
+                kind=Entry.Kind.PAYMENT,
+                date=self.paid_to,
+                due_date=self.paid_to,
+                amount=-total,
+                text=self.text,
+                **shared,
             )
             payments += [payment] if total else []
             for one in advances:

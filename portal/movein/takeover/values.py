@@ -67,7 +67,9 @@ def check_values(batch: Batch) -> None:
 
 
 def _tariff(network: str | None, name: str | None, *, tariffs: Sequence[Tariff], default: int | None) -> Tariff:
-    fitting = [one for one in tariffs if not network or fold(network) in map(fold, (one.network.name, one.network.slug))]
+    fitting = [
+        one for one in tariffs if not network or fold(network) in map(fold, (one.network.name, one.network.slug))
+    ]
     if name:
         fitting = [one for one in fitting if fold(name) in (fold(one.name), fold(str(one)))]
     if len(fitting) > 1:
@@ -91,6 +93,6 @@ def _read_options(line: Line, sheets: Sequence[Sheet]) -> None:
     if not all(sign for _, sign, _ in pairs):
         raise Refusal("Write options like mode=base, station=utility.")
     options = line.values["options"] = clean_options(sheets, {key: text for key, _, text in pairs})
-    if line["capacity"] is not None and any(sheet.options for sheet in sheets):
-        if missing := missing_options(sheets, capacity_kw=line["capacity"], options=options):
-            raise Refusal("The tariff needs these options: %(keys)s.", keys=sorted(missing))
+    capacity = line["capacity"]
+    if capacity is not None and (missing := missing_options(sheets, capacity_kw=capacity, options=options)):
+        raise Refusal("The tariff needs these options: %(keys)s.", keys=sorted(missing))

@@ -76,7 +76,7 @@ def _clause(sheet: Sheet, clause: Clause, series_names: dict[str, str]) -> dict[
     }
 
 
-def _shown(priced: Priced) -> dict[str, Any]:
+def shown_lines(priced: Priced) -> dict[str, Any]:
     lines = [
         {
             "line": line,
@@ -104,7 +104,7 @@ def sample_context(version: SheetVersion, query: Any) -> dict[str, Any]:
     customer = form.customer()
     if sheet.heat_components:
         heat, context["heat_refusal"] = _year(sheet, customer, version, vat)
-        context["heat"] = heat and _shown(heat)
+        context["heat"] = heat and shown_lines(heat)
         if heat and customer.kwh:
             context["cents_per_kwh"] = round_half_up(heat.gross * 100 / customer.kwh, 2)
     if has_connection:
@@ -116,7 +116,7 @@ def sample_context(version: SheetVersion, query: Any) -> dict[str, Any]:
             options=customer.options,
             vat=vat,
         )
-        context |= {"quote": quote, "connection": quote and _shown(quote.cost)}
+        context |= {"quote": quote, "connection": quote and shown_lines(quote.cost)}
     return context
 
 

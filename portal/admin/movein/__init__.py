@@ -1,0 +1,3 @@
+from portal.admin.movein import imports, trial
+
+__all__ = ["imports", "trial"]

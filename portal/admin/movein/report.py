@@ -1,0 +1,77 @@
+"""What a dry run or an import found, for its page and as a file."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from decimal import Decimal
+from typing import Any
+
+from django.utils.translation import gettext_lazy as _
+from openpyxl.utils import get_column_letter
+
+from core.i18n import say
+from core.messages import from_json
+from core.tables.writer import Cell, write_workbook
+from portal.models import MoveInImport
+from portal.movein.spreadsheet.fields import FIELDS
+
+MAX_LISTED = 200
+MAX_ROWS_NAMED = 30
+_RECORDS = {
+    "customers": _("Customers"),
+    "points": _("Supply points"),
+    "contracts": _("Contracts"),
+    "meters": _("Meters"),
+    "readings": _("Readings"),
+    "plans": _("Instalment plans"),
+    "advances": _("Instalments received"),
+    "balances": _("Opening balances"),
+    "mandates": _("SEPA mandates"),
+    "old_bills": _("Old bills for the trial run"),
+}
+_SUMS = {
+    "received": _("Instalments received"),
+    "vat": _("VAT in them"),
+    "owed": _("Customers owe"),
+    "credit": _("Customers are owed"),
+}
+
+
+def report_context(job: MoveInImport) -> dict[str, Any]:
+    report = job.report or {}
+    counts = [(name, report["new"].get(key, 0), report["changed"].get(key, 0)) for key, name in _RECORDS.items()]
+    return {
+        "rows": report["rows"],
+        "counts": [count for count in counts if count[1] or count[2]],
+        "sums": [(name, Decimal(report["sums"][key])) for key, name in _SUMS.items() if key in report["sums"]],
+        "problems": _grouped(job, "problems"),
+        "notes": _grouped(job, "notes"),
+    }
+
+
+def report_workbook(job: MoveInImport) -> bytes:
+    rows: list[list[Cell]] = [[str(one) for one in (_("Kind"), _("Worksheet"), _("Row"), _("Column"), _("Finding"))]]
+    for kind, name in (("problems", _("Problem")), ("notes", _("Note"))):
+        rows += [[str(name), sheet, row or None, column, text] for sheet, row, column, text in _findings(job, kind)]
+    return write_workbook({str(_("Dry run")): rows})
+
+
+def _findings(job: MoveInImport, kind: str) -> Iterator[tuple[str, int, str, str]]:
+    report, columns = job.report or {}, job.choices.columns
+    names = {key: f"{say(field.label)} ({_('no column')})" for key, field in FIELDS.items()}
+    names |= {key: f"{get_column_letter(columns[key] + 1)}: {text[:60]}" for key, text in report["headings"].items()}
+    for one in report[kind]:
+        yield one["sheet"], one["row"], names.get(one["key"], ""), say(from_json(one["text"]))
+
+
+def _grouped(job: MoveInImport, kind: str) -> dict[str, Any]:
+    """Each text of a column once, with its rows."""
+    findings = list(_findings(job, kind))
+    has_sheets = len({sheet for sheet, *_rest in findings}) > 1
+    rows = defaultdict(list)
+    for sheet, row, column, text in findings:
+        rows[column, text].append(f"{sheet} {row}" if has_sheets else str(row or "–"))
+    listed = [
+        (", ".join(own[:MAX_ROWS_NAMED]), max(0, len(own) - MAX_ROWS_NAMED), column, text)
+        for (column, text), own in list(rows.items())[:MAX_LISTED]
+    ]
+    return {"count": len(findings), "listed": listed, "is_cut": len(rows) > MAX_LISTED}

@@ -1,0 +1,3 @@
+from portal.tasks import movein
+
+__all__ = ["movein"]
