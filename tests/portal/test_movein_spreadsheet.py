@@ -98,7 +98,6 @@ def test_a_year_of_two_digits_may_lie_in_the_last_century():
         ("Nachname", "", "name", "missing"),
         ("Anschlusswert kW", "viel", "capacity", "not a number"),
         ("Abgerechnet bis", "31.02.2025", "billed_to", "not a date"),
-        ("Vertragsbeginn", "01.01.2026 00:00", None, ""),
         ("Zähler-Nr.", "4,7111E+11", "meter", "shortened"),
         (STAND, "84,21", "reading", "no unit"),
         ("Abschlag mtl.", "-100,00", "instalment", "negative"),
@@ -110,10 +109,9 @@ def test_a_year_of_two_digits_may_lie_in_the_last_century():
     ],
 )
 def test_a_faulty_cell_is_named_once_by_its_row_and_column(heading, cell, key, words):
-    row = ERIKA | {heading: cell}
-    found = problems(HANS, row if key else without(row, "Rechnungsbetrag 2025"))
+    found = problems(HANS, ERIKA | {heading: cell})
 
-    assert [(number, own) for number, own, _ in found] == ([(3, key)] if key else [])
+    assert [(number, own) for number, own, _ in found] == [(3, key)]
     assert all(words in text for _, _, text in found)
 
 

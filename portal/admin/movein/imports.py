@@ -47,7 +47,9 @@ class MoveInAdmin(RecordAdmin):
         return False
 
     def pending_work(self, request: HttpRequest) -> list[Work]:
-        waiting = self.get_queryset(request).filter(state=State.READY) if has_role(request.user, Role.OPERATOR) else []
+        if not has_role(request.user, Role.OPERATOR):
+            return []
+        waiting = self.get_queryset(request).filter(state=State.READY)
         return [Work(_("Ready to import: %(name)s") % {"name": job}, admin_url(job)) for job in waiting[:20]]
 
     def get_urls(self) -> list[Any]:
@@ -114,7 +116,7 @@ class MoveInAdmin(RecordAdmin):
         book = open_book(bytes(job.content))
         last = self.get_queryset(request).filter(headings=job.headings, answers__isnull=False).first()
         # A newer file shows newer payments, so that day is never carried over from one that was imported.
-        earlier = job.choices if job.answers else last and last.choices
+        earlier = job.choices if job.answers else last.choices if last else None
         if earlier and last and not job.answers and last.state == State.IMPORTED:
             earlier = replace(earlier, paid_to=today)
         return self.step(

@@ -53,7 +53,7 @@ def _check_readings(line: Line) -> None:
         if line["reading"] < line["billed_reading"]:
             line.problem("reading", Message("It is lower than the billed %(value)s.", value=line["billed_reading"]))
     edges = [line["billed_to"]] if line["billed_to"] else [line["start"], line["start"] - DAY] if line["start"] else []
-    if not edges or not line.lacks("billed_reading"):
+    if not edges or not line.lacks("billed_reading") or not (line["billed_to"] or line.lacks("billed_to")):
         return
     if line["reading"] is None:
         line.require("reading")

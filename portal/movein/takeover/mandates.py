@@ -8,8 +8,8 @@ from django.core.exceptions import ValidationError
 from billing.models import InstalmentPlan, PreNotification
 from contracts.models import Contract, Mandate
 from contracts.models.mandates import check_bic
-from contracts.queries.mandates import Mandates
-from contracts.services.mandates import creditor_id, record_mandate
+from contracts.queries.mandates import Mandates, creditor_id
+from contracts.services.mandates import record_mandate
 from core.bulk import insert_rows
 from core.i18n import in_german
 from core.messages import Message, Refusal

@@ -28,7 +28,7 @@ def take_meters(batch: Batch) -> None:
     for key, one in known.items():
         if key not in named and one.removed_date is None:
             unnamed[one.supply_point_id].append(one.number)
-    meters, new = {}, []
+    meters, new = dict[Line, Meter](), []
     for group in grouped((line for line in batch.lines if line["meter"]), lambda line: number_key(line["meter"])):
         line = min(group, key=lambda one: batch.contracts[one].start_date)
         contract = batch.contracts[line]

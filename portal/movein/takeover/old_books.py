@@ -47,7 +47,7 @@ def take_balances(batch: Batch) -> None:
         else:
             standing[customer, own] = amount
     billed, text = set(Bill.objects.values_list("customer_id", flat=True)), in_german(TAKEN_OVER)
-    entries, amounts = [], defaultdict(set)
+    entries, amounts = [], defaultdict[int, set[Decimal]](set)
     for line, contract in batch.each_contract():
         key, customer, amount = "credit" if line["credit"] else "balance", contract.customer_id, line["balance"]
         booked = standing.get((customer, contract.pk), standing.get((customer, None)))
