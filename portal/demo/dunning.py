@@ -26,15 +26,15 @@ def events(demo: Demo) -> Iterator[Event]:
 
 
 def _remind(demo: Demo) -> None:
-    _post(asking_letters(list(past_due(today=demo.today))).values(), demo)
+    post_letters(asking_letters(list(past_due(today=demo.today))).values(), demo)
     for days, names in _REMINDED.items():
         day = demo.today - timedelta(days=days)
         propose_reminders(today=day, by=None)
         release = release_reminders(list(proposals().filter(customer__name__in=names)), today=day, by=demo.operator)
-        _post((reminder.letter_id for reminder in release.sent), demo)
+        post_letters((reminder.letter_id for reminder in release.sent), demo)
 
 
-def _post(letter_ids: Iterable[int | None], demo: Demo) -> None:
+def post_letters(letter_ids: Iterable[int | None], demo: Demo) -> None:
     """Each on its own date. No worker sees them before the load is committed."""
     for letter in Letter.objects.filter(pk__in=list(letter_ids), stage=Letter.Stage.QUEUED).order_by("pk"):
         letter.document = document_of(letter)

@@ -15,6 +15,7 @@ from portal.demo import (
     books,
     connections,
     customers,
+    debits,
     dunning,
     indices,
     moves,
@@ -39,6 +40,7 @@ SET_UP: list[Callable[[Demo], None]] = [
     indices.set_up,
     plants.set_up,
     customers.set_up,
+    debits.set_up,
     connections.set_up,
 ]
 EVENTS: list[Callable[[Demo], Iterable[Event]]] = [
@@ -50,6 +52,7 @@ EVENTS: list[Callable[[Demo], Iterable[Event]]] = [
     connections.events,
     accounts.events,
     bills.events,
+    debits.events,
     dunning.events,
     books.events,
 ]

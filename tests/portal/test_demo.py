@@ -92,7 +92,7 @@ def test_the_demo_loads_once_and_prints_the_same_working_logins_at_every_start(e
     assert (Network.objects.count(), 55 <= Contract.objects.count() <= 65) == (5, True)
     assert Contract.objects.filter(is_vacancy=True, bills__isnull=False).exists()
     assert Bill.objects.filter(corrects__isnull=False).count() == 1
-    assert Bill.objects.filter(charges__isnull=False).count() == 1
+    assert Bill.objects.filter(kind=Bill.Kind.CONSUMPTION, charges__isnull=False).count() == 1
     overdue = Entry.objects.filter(open_amount__gt=0, due_date__lt=today)
     assert set(overdue.values_list("customer__name", flat=True)) == set(roster.LATE_PAYERS)
     assert not Letter.objects.filter(customer__name=roster.DEMO_CUSTOMER, in_bulk=True).exists()
