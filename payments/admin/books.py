@@ -159,7 +159,7 @@ class JournalLineAdmin(RecordAdmin):
     def day(self, posting: JournalLine) -> str:
         return day(posting.date)
 
-    @display(description=_("VAT rate in per cent"))
+    @display(description="%")
     def rate(self, posting: JournalLine) -> str:
         return number(posting.percent)
 
