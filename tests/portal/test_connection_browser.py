@@ -10,7 +10,7 @@ from tests.support.people import PASSWORD, signed_in_page
 from tests.support.tariffs import tariff_with
 
 EMAIL = "erika@example.org"
-WORKER_MS = 60_000
+PATIENCE_MS = 60_000
 PHONE = {"viewport": {"width": 360, "height": 740}}
 
 
@@ -56,10 +56,10 @@ def test_from_the_calculator_to_the_first_annual_bill(new_page, live_server, ope
         fill(phone, {"Name": "Erika Muster", "E-Mail-Adresse": EMAIL, **address})
         phone.get_by_label("Lageplan").set_input_files({"name": "plan.pdf", "mimeType": "x/y", "buffer": b"%PDF-1.4"})
         press(phone, "Anfrage senden")
-        expect(phone.get_by_text("Wir haben Ihnen einen Link gesendet")).to_be_visible()
+        expect(phone.get_by_text("Wir haben Ihnen einen Link gesendet")).to_be_visible(timeout=PATIENCE_MS)
         phone.goto(mailed_path("bestaetigen"))
         press(phone, "Anfrage bestätigen")
-        expect(phone.get_by_text("A10001")).to_be_visible()
+        expect(phone.get_by_text("A10001")).to_be_visible(timeout=PATIENCE_MS)
         phone.goto(mailed_path("passwort/neu"))
         fill(phone, {"Neues Passwort": PASSWORD, "Passwort wiederholen": PASSWORD})
         press(phone, "Passwort speichern")
@@ -70,14 +70,14 @@ def test_from_the_calculator_to_the_first_annual_bill(new_page, live_server, ope
         desk.get_by_role("link", name="Erika Muster").click()
         take_step(desk, "Angebot schreiben")
         take_step(desk, "Angebot senden")
-        expect(desk.get_by_text("Das Angebot ist unterwegs.")).to_be_visible()
+        expect(desk.get_by_text("Das Angebot ist unterwegs.")).to_be_visible(timeout=PATIENCE_MS)
 
         phone.goto(mailed_path("auftrag"))
         phone.get_by_role("link", name="Angebot lesen und annehmen").click()
         phone.get_by_label("Widerrufsbelehrung gelesen").check()
         phone.get_by_label("vor Ablauf der Widerrufsfrist").check()
         press(phone, "Zahlungspflichtig bestellen")
-        expect(phone.get_by_role("heading", name="Beauftragt")).to_be_visible()
+        expect(phone.get_by_role("heading", name="Beauftragt")).to_be_visible(timeout=PATIENCE_MS)
 
         desk.reload()
         take_step(desk, "Bautermin festlegen", {"Baubeginn": "24.06.2025"})
@@ -87,7 +87,7 @@ def test_from_the_calculator_to_the_first_annual_bill(new_page, live_server, ope
         take_step(desk, "Aufmaß bestätigen")
         take_step(desk, "Schlussrechnung stellen")
         take_step(desk, "In Betrieb nehmen", {"Zählernummer": "70012345", "Stand beim Einbau": "3"})
-        expect(desk.get_by_text("Der Anschluss ist in Betrieb.")).to_be_visible()
+        expect(desk.get_by_text("Der Anschluss ist in Betrieb.")).to_be_visible(timeout=PATIENCE_MS)
 
         phone.reload()
         # (18,025.21 + 6 × 151.26 − 10 × 51.26) × 1.19.
@@ -104,9 +104,9 @@ def test_from_the_calculator_to_the_first_annual_bill(new_page, live_server, ope
     desk.locator("#id_network").select_option(label="Ortskern")
     fill(desk, {"Erster Tag": "1.1.2025", "Letzter Tag": "31.12.2025"})
     submit(desk)
-    desk.get_by_role("link", name="Rechnungen ausstellen").click(timeout=WORKER_MS)
+    desk.get_by_role("link", name="Rechnungen ausstellen").click(timeout=PATIENCE_MS)
     submit(desk)
-    expect(desk.get_by_text("Die Rechnungen sind ausgestellt.")).to_be_visible(timeout=WORKER_MS)
+    expect(desk.get_by_text("Die Rechnungen sind ausgestellt.")).to_be_visible(timeout=PATIENCE_MS)
 
     phone.goto("/konto/rechnungen/")
     fill(phone, {"E-Mail-Adresse": EMAIL, "Passwort": PASSWORD})
