@@ -58,6 +58,7 @@ def _line(line: Line, paper: Paper) -> Row:
         details=(*own_days, arithmetic),
         cells=(measure(line.vat_percent, "%") if line.vat_percent else "–", euros(line.net)),
         derivation=() if paper.kind is Kind.CANCELLATION else tuple(wording.derivation(line)),
+        line=line,
     )
 
 

@@ -5,6 +5,7 @@ from itertools import zip_longest
 from core.messages import Message
 from core.money import cents
 from core.periods import Period
+from tariffs.pricing.lines import Line
 
 Text = Message | str
 
@@ -21,6 +22,8 @@ class Row:
     """Always shown, across the whole row."""
     derivation: tuple[Message, ...] = ()
     is_total: bool = False
+    line: Line | None = None
+    """The priced line that it shows."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,3 +1,23 @@
-from portal.admin import accounts, changes, contracts, customers, movein, network_years, publication
+from portal.admin import (
+    accounts,
+    changes,
+    contracts,
+    customers,
+    inbox,
+    inbox_invitations,
+    movein,
+    network_years,
+    publication,
+)
 
-__all__ = ["accounts", "changes", "contracts", "customers", "movein", "network_years", "publication"]
+__all__ = [
+    "accounts",
+    "changes",
+    "contracts",
+    "customers",
+    "inbox",
+    "inbox_invitations",
+    "movein",
+    "network_years",
+    "publication",
+]

@@ -1,36 +1,122 @@
+from datetime import timedelta
+
 from django.contrib import messages
 from django.core.paginator import Paginator
+from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 from django.views.decorators.http import require_safe
 
+from billing.models import Bill
+from billing.queries.account import with_bill_numbers
 from billing.queries.papers import bill_context, paper_of
 from billing.services.letters import document_of
 from billing.services.xrechnung import leitweg_id_of, xrechnung_of
+from contracts.queries.access import customers_of
 from core.admin.base import signed_in
 from core.downloads import download_document
 from core.i18n import say
 from core.messages import Refusal
+from core.periods import DAY, month_of
+from core.queries import the_utility
 from core.roles import Role
-from portal.customer.queries import accounts_of, bills_of, letters_of, listed_bills_of
+from portal.customer.comparison import bill_a_year_before, compare, price_links_of
+from portal.customer.outlooks import standings_of
+from portal.customer.overview import accounts_of, next_events
+from portal.customer.queries import (
+    bills_of,
+    contracts_of,
+    letters_of,
+    listed_bills_of,
+    open_contracts_of,
+    readings_of,
+    requests_of,
+)
+from portal.customer.use import use_chart, use_in
+from portal.models import CustomerRequest
 from portal.signin.access import role_required
 
-ON_THE_HOME_PAGE = 5
+ON_THE_HOME_PAGE = 3
 PER_PAGE = 30
+NEWS_FOR = timedelta(days=30)
 
 
 @require_safe
 @role_required(Role.CUSTOMER)
 def home(request: HttpRequest) -> HttpResponse:
-    user = signed_in(request)
+    user, today = signed_in(request), timezone.localdate()
+    contracts = list(open_contracts_of(user))
+    is_news = Q(decided_date=None) | Q(decided_date__gte=today - NEWS_FOR, decided_by__isnull=False)
     context = {
-        "accounts": accounts_of(user),
+        "accounts": accounts_of(list(customers_of(user)), today=today),
+        "standings": [
+            (standing, next_events(standing, today=today))
+            for standing in standings_of(contracts[:ON_THE_HOME_PAGE], today=today)
+        ],
+        "further_contracts": contracts[ON_THE_HOME_PAGE:],
+        "requests": requests_of(user).filter(is_news).exclude(state=CustomerRequest.State.WITHDRAWN)[:ON_THE_HOME_PAGE],
         "bills": Paginator(listed_bills_of(user), ON_THE_HOME_PAGE).page(1),
         "letters": letters_of(user).filter(bill=None).defer("content")[:ON_THE_HOME_PAGE],
-        "today": timezone.localdate(),
+        "today": today,
     }
     return render(request, "customer/home.html", context)
+
+
+@require_safe
+@role_required(Role.CUSTOMER)
+def account(request: HttpRequest, key: int) -> HttpResponse:
+    customer, today = get_object_or_404(customers_of(signed_in(request)), pk=key), timezone.localdate()
+    entries = with_bill_numbers(customer.entries.order_by("-date", "-id"))
+    context = {
+        "account": accounts_of([customer], today=today)[0],
+        "page": Paginator(entries, PER_PAGE).get_page(request.GET.get("page")),
+        "today": today,
+    }
+    return render(request, "customer/account.html", context)
+
+
+@require_safe
+@role_required(Role.CUSTOMER)
+def uses(request: HttpRequest) -> HttpResponse:
+    contracts = list(contracts_of(signed_in(request)))
+    if len(contracts) == 1:
+        return redirect("customer:use", contracts[0].pk)
+    return render(request, "customer/uses.html", {"contracts": contracts})
+
+
+@require_safe
+@role_required(Role.CUSTOMER)
+def use(request: HttpRequest, key: int) -> HttpResponse:
+    contract, today = get_object_or_404(contracts_of(signed_in(request)), pk=key), timezone.localdate()
+    readings = list(readings_of(contract)[:12])
+    latest = max(readings[0].date, contract.start_date) if readings else min(today, contract.end_date or today)
+    years = {str(year): year for year in range(contract.start_date.year, latest.year + 1)}
+    # A reading early in January completes the old year, and no month of the new one.
+    last_whole = latest if latest == month_of(latest).end else latest.replace(day=1) - DAY
+    year = years.get(request.GET.get("jahr", "")) or years.get(str(last_whole.year), latest.year)
+    months, colour = use_in(contract, year, today=today), the_utility().colour
+    context = {
+        "contract": contract,
+        "standing": standings_of([contract], today=today)[0],
+        "year": str(year),
+        "year_before": str(year - 1),
+        "year_after": str(year + 1),
+        "years": years,
+        "months": months,
+        "is_adjusted": any(month.adjusted_kwh is not None for month in months),
+        "is_apportioned": any(month.is_apportioned or month.is_before_apportioned for month in months),
+        "charts": [use_chart(months, colour=colour, width=width) for width in (300, 640)] if months else [],
+        "readings": readings,
+    }
+    return render(request, "customer/use.html", context)
+
+
+@require_safe
+@role_required(Role.CUSTOMER)
+def why(request: HttpRequest, number: str) -> HttpResponse:
+    found = get_object_or_404(bills_of(signed_in(request)), number=number, kind=Bill.Kind.CONSUMPTION)
+    return render(request, "customer/why.html", {"bill": found, "compared": compare(found)})
 
 
 @require_safe
@@ -49,6 +135,8 @@ def bill(request: HttpRequest, number: str) -> HttpResponse:
         "leitweg_id": leitweg_id_of(found),
         "corrections": found.corrections.order_by("id").values_list("number", flat=True),
         "hides_payment": found.open <= 0,
+        "price_links": price_links_of(found),
+        "can_compare": bill_a_year_before(found) is not None,
     }
     return render(request, "customer/bill.html", bill_context(paper_of(found)) | context)
 

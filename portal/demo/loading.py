@@ -23,6 +23,7 @@ from portal.demo import (
     plants,
     prices,
     readings,
+    requests,
     utility,
 )
 from portal.demo.story import Demo, Event
@@ -55,6 +56,7 @@ EVENTS: list[Callable[[Demo], Iterable[Event]]] = [
     debits.events,
     dunning.events,
     books.events,
+    requests.events,
 ]
 """Events happen by their day, so that bill numbers follow the dates, and within a day in this order."""
 

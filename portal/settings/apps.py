@@ -90,6 +90,9 @@ ACCOUNT_RATE_LIMITS = {
     "reset_password": "20/m/ip,3/5m/key",
     "enquiry": "5/h/ip,3/d/key",
     "order_change": "30/h/user",
+    "access_code": "10/15m/ip",
+    "password_check": "10/15m/user",
+    "self_service": "60/h/user",
 }
 
 UNFOLD = {

@@ -1,0 +1,94 @@
+"""What the first page answers: what is owed, and what is next."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta
+from decimal import Decimal
+
+from django.urls import reverse
+
+from billing.models import Entry
+from billing.presentation.payment import transfer_facts
+from billing.queries.account import with_bill_numbers
+from contracts.metering.states import CARRY_DAYS
+from contracts.models import Customer
+from contracts.queries.mandates import Mandates
+from core.messages import Message
+from core.money import ZERO
+from core.pdf import current_sender
+from core.periods import DAY
+from portal.customer.outlooks import Standing
+from portal.customer.queries import meters_of, readings_of
+from tariffs.pricing.sheet import KWH
+
+
+@dataclass(frozen=True)
+class Account:
+    customer: Customer
+    items: list[Entry]
+    debited: set[int]
+    """The ids of the items that a mandate covers."""
+
+    @property
+    def balance(self) -> Decimal:
+        return sum((item.open_amount for item in self.items), ZERO)
+
+    @property
+    def size(self) -> Decimal:
+        return abs(self.balance)
+
+    @property
+    def transfer(self) -> Sequence[tuple[Message, str]]:
+        """Empty if nothing is left for the customer to pay."""
+        if all(item.open_amount < 0 or item.pk in self.debited for item in self.items):
+            return ()
+        bills = [item.bill.number for item in self.items if item.bill and item.open_amount > 0]
+        return transfer_facts(current_sender(), reference=" ".join([self.customer.number, *bills[:4]]))
+
+
+def accounts_of(customers: Sequence[Customer], *, today: date) -> list[Account]:
+    items = with_bill_numbers(Entry.objects.filter(customer__in=customers).exclude(open_amount=0))
+    entries, mandates = list(items.order_by("due_date", "id")), Mandates(one.pk for one in customers)
+    # What is still open after its due date has not been collected, mandate or not.
+    debited = {
+        entry.pk
+        for entry in entries
+        if entry.due_date >= today and mandates.usable(entry.customer_id, entry.contract_id, day=today)
+    }
+    return [Account(one, [entry for entry in entries if entry.customer_id == one.pk], debited) for one in customers]
+
+
+@dataclass(frozen=True)
+class Event:
+    day: date
+    text: Message
+    url: str = ""
+
+
+def next_events(standing: Standing, *, today: date) -> list[Event]:
+    return sorted(_events(standing, today=today), key=lambda event: event.day)
+
+
+def _events(standing: Standing, *, today: date) -> Iterator[Event]:
+    contract = standing.contract
+    if standing.next_instalment:
+        day, amount = standing.next_instalment
+        if Mandates([contract.customer_id]).usable(contract.customer_id, contract.pk, day=day):
+            yield Event(day, Message("We collect your instalment of %(amount)s €.", amount=amount))
+        else:
+            yield Event(day, Message("Your instalment of %(amount)s € is due.", amount=amount))
+    end = standing.next_bill_to
+    if end is None:
+        return
+    reach = timedelta(days=CARRY_DAYS)
+    by_hand = meters_of(contract, since=end).filter(is_remote=False, register=KWH)
+    if abs(today - end) <= reach:
+        read = readings_of(contract).filter(date__gte=end - reach).values("meter")
+        if by_hand.exclude(pk__in=read).exists():
+            text = Message("Please send us your meter reading.")
+            yield Event(max(today, end), text, reverse("customer:reading", args=[contract.pk]))
+    if end == contract.end_date:
+        text = Message("Your supply ends on %(day)s. The final bill follows.", day=end)
+    else:
+        text = Message("The billing period ends on %(day)s. Your bill follows.", day=end)
+    yield Event(max(today, end + DAY), text)

@@ -1,0 +1,3 @@
+from tests.support.portal import scene
+
+__all__ = ["scene"]
