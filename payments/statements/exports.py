@@ -32,6 +32,7 @@ _HEADINGS = {
 }
 _REQUIRED = ("Auftragskonto", "Buchungstag", "Verwendungszweck", "Betrag")
 _SHORT_YEAR = re.compile(r"([0-9]{1,2}\. ?[0-9]{1,2}\. ?)([0-9]{2})")
+_CURRENCY = re.compile("[A-Za-z]{3}")
 _EURO_SIGN = re.compile(r"^(?:€|EUR)\s*|\s*(?:€|EUR)$")
 
 
@@ -79,8 +80,8 @@ def _is_booked(record: Record, *, has_status: bool) -> bool:
 def _transaction(record: Record, numbers: NumberReader) -> Transaction:
     day = _day(record, "Buchungstag")
     amount, original = _amount(record, "Betrag", numbers), stated_amount(record["Lastschrift Ursprungsbetrag"])
-    if not record["Auftragskonto"] or (not record["Währung"] and "Währung" in record.columns):
-        raise record.row.refusal(Message("The account or the currency is missing. The row may be cut off."))
+    if not record["Auftragskonto"] or ("Währung" in record.columns and not _CURRENCY.fullmatch(record["Währung"])):
+        raise record.row.refusal(Message("The account is missing, or a currency such as EUR. The row may be cut off."))
     return completed(
         Transaction(
             date=day,

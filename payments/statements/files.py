@@ -1,6 +1,7 @@
 """From bytes to statements. The format is recognised by content."""
 
 import re
+from contextlib import suppress
 
 from core.messages import Refusal
 from core.parsing import DecimalMark, decode_text
@@ -16,6 +17,9 @@ from payments.statements.swift import read_mt940
 MAX_TRANSACTIONS = 50_000
 
 _PDF = b"%PDF"
+_DECLARED_CODE_PAGE = re.compile(
+    rb"""<\?xml[^>]{0,40}encoding=["']((?:iso|windows|cp|gb|shift|euc)[\w-]{0,20})["']""", re.IGNORECASE
+)
 _MT940 = re.compile(r"^:20:.*\n(?:.*\n){0,6}?:25:", re.MULTILINE)
 
 
@@ -59,7 +63,7 @@ def _read(data: bytes, *, decimal_mark: DecimalMark | None) -> list[Statement]:
     if data.startswith(_PDF):
         raise _no_statement()
     if not is_zip(data) and not data.startswith(b"\xd0\xcf\x11\xe0"):
-        text = decode_text(data).lstrip("\ufeff").rstrip("\x1a")
+        text = _decoded(data).lstrip("\ufeff").rstrip("\x1a")
         if text.lstrip().startswith("<"):
             return read_camt(text)
         # Older banking programs write @@ for the end of a line.
@@ -72,6 +76,15 @@ def _read(data: bytes, *, decimal_mark: DecimalMark | None) -> list[Statement]:
     if statements := [one for table in tables for one in read_export(table, decimal_mark=decimal_mark)]:
         return statements
     raise _no_statement()
+
+
+def _decoded(data: bytes) -> str:
+    """A file that was saved again as UTF-8 keeps its old declaration, so that counts only second."""
+    if declared := _DECLARED_CODE_PAGE.match(data):
+        for encoding in ("utf-8", declared[1].decode()):
+            with suppress(UnicodeError, LookupError):
+                return data.decode(encoding)
+    return decode_text(data)
 
 
 def _no_statement() -> Refusal:

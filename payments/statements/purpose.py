@@ -80,4 +80,7 @@ def _reference(text: str) -> str:
 
 
 def _tidy(text: str, longest: int) -> str:
-    return unicodedata.normalize("NFC", " ".join(text.split()))[:longest]
+    text = " ".join(text.split())
+    return unicodedata.normalize("NFC", text if text.isprintable() else "".join(filter(str.isprintable, text)))[
+        :longest
+    ]

@@ -24,7 +24,7 @@ _CLOSING = re.compile(r"^:62[FM]?:", re.MULTILINE)
 _ODD_BALANCE = re.compile(r"^:6[02][FM]?:(?![CD][0-9]{6}[A-Z]{3}[0-9]+,[0-9]*\s*$)", re.MULTILINE | re.IGNORECASE)
 _FIELD = re.compile(r"\?([0-9]{2})")
 _ORIGINAL = re.compile(r"/OCMT/[A-Z]{3}([0-9,]+)")
-_FIELD_WIDTH = 27
+_LINE_WIDTH, _FIELD_WIDTH = 65, 27
 _PURPOSE_FIELDS = [str(number) for number in (*range(20, 30), *range(60, 66))]
 _REASONS = {
     **{"901": "AC01", "902": "AC04", "903": "AC06", "904": "AG01", "905": "AG02", "906": "AM04", "907": "AM05"},
@@ -56,7 +56,9 @@ def _statement(block: str) -> Statement:
         raise Refusal("The closing balance is missing. The file is cut off, or lists only what is not booked yet.")
     damaged = Refusal("The file is damaged or incomplete. Download or save it again.")
     # Joined here, since the library drops a space at the end of a line.
-    joined = _INFORMATION.sub(lambda field: field[0].replace("\n", ""), _PADDED_AMOUNT.sub(r"\1", block))
+    joined = _INFORMATION.sub(
+        lambda field: "".join(map(_unpadded, field[0].split("\n"))), _PADDED_AMOUNT.sub(r"\1", block)
+    )
     try:
         parsed = mt940.parse(
             io.StringIO(joined), processors={"post_transaction_details": []}, options=mt940.Options.all()
@@ -80,6 +82,10 @@ def _statement(block: str) -> Statement:
     )
 
 
+def _unpadded(text: str, width: int = _LINE_WIDTH) -> str:
+    return text[:width] + text[width:].rstrip()
+
+
 def _balance(data: Mapping[str, Any], side: str) -> Decimal | None:
     found = [data[key] for kind in ("final_", "intermediate_", "") if (key := f"{kind}{side}_balance") in data]
     return checked_amount(found[0].amount.amount) if found else None
@@ -92,7 +98,7 @@ def _transaction(line: Mapping[str, Any]) -> Transaction:
     fields: dict[str, str] = defaultdict(str)
     for number, value in zip(rest[::2], rest[1::2], strict=True):
         # A field that is not full ends a line of the purpose; a full one goes on in the next.
-        fields[number] += value if len(value) >= _FIELD_WIDTH else f"{value} "
+        fields[number] += _unpadded(value, _FIELD_WIDTH) if len(value) >= _FIELD_WIDTH else f"{value} "
     account, original = fields["31"].strip(), _ORIGINAL.search(line.get("extra_details") or "")
     return completed(
         Transaction(

@@ -139,7 +139,9 @@ class _Payer:
     def weight(self) -> int:
         """Only for the order of suggestions. A bare number alone is not worth showing."""
         signs = (self.has_iban, self.has_name, self.has_surname, self.has_amount)
-        others = 3 * bool(self.clear) + sum(weight for weight, sign in zip((3, 2, 1, 1), signs, strict=True) if sign)
+        others = bool(self.clear) * (1 if self.has_rival else 3) + sum(
+            weight for weight, sign in zip((3, 2, 1, 1), signs, strict=True) if sign
+        )
         return others + bool(self.vague and others)
 
     @property

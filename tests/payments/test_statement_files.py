@@ -156,6 +156,19 @@ def test_mt940_reads_reversals_the_turn_of_the_year_and_a_national_account_numbe
     assert statement.account == ACCOUNT
 
 
+@pytest.mark.parametrize("encoding", ["iso-8859-2", "utf-8", "utf-16"])
+def test_xml_is_read_in_the_code_page_that_it_declares_unless_it_was_saved_again(encoding):
+    text = camt(Line("1", "a", "Łukasz Müßig")).decode().replace("UTF-8", "ISO-8859-2")
+
+    assert transactions(text.encode(encoding))[0].name == "Łukasz Müßig"
+
+
+def test_spaces_that_pad_the_lines_of_mt940_split_no_number():
+    content = mt940(Line("1", "1234567890" * 8)).replace(b"\r\n", b"  \r\n")
+
+    assert transactions(content)[0].text == "1234567890" * 8
+
+
 def _with_entity(encoding):
     text = camt(ERIKA).decode().replace("<Document", '<!DOCTYPE d [<!ENTITY a "Erika">]><Document')
     return text.replace(">Erika", ">&a;").encode(encoding)
@@ -176,6 +189,7 @@ REFUSED = {
     "no direction": (lambda: camt(Line("-5", "a")).replace(b"DBIT", b""), "came in or went out"),
     "a wrong date": (lambda: sparkasse_csv(ERIKA).replace(b"02.02.", b"30.02."), "Line 2: .*not a date"),
     "an ambiguous amount": (lambda: sparkasse_csv(ERIKA).replace(b"85,00", b"1.200"), "Line 2: .*two ways"),
+    "no currency": (lambda: sparkasse_csv(ERIKA).replace(b"EUR", b"EUR."), "Line 2: .*currency"),
     "other XML": (lambda: b"<Document><CstmrDrctDbtInitn/></Document>", "no bank statement"),
     "another table": (lambda: b"a;b\n1;2", "no bank statement"),
     "a PDF": (lambda: b"%PDF-1.7", "no bank statement"),

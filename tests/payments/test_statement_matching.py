@@ -131,6 +131,13 @@ def test_nothing_is_booked_on_a_guess_but_it_is_suggested(bill, other_bill, line
     assert "Erika Muster (10001)" in [str(one.title) for one in suggestions_for(waiting_transactions().get())]
 
 
+def test_the_payer_is_suggested_before_the_customer_whose_number_was_typed(bill, other_bill):
+    imported(camt(Line("50", "Kunde 10001", "Hans Müller")))
+
+    titles = [str(one.title) for one in suggestions_for(waiting_transactions().get())]
+    assert titles == ["Hans Müller (10002)", "Erika Muster (10001)"]
+
+
 def test_one_transfer_pays_the_bills_of_two_customers(bill, other_bill):
     imported(camt(Line("2070.60", "2026-00001, 2026-00002", "Hausverwaltung")))
 
