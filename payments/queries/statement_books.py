@@ -86,9 +86,12 @@ def _add_entries(accounts: dict[int, Account], *, first: date, last: date) -> No
 
 
 def _orders(condition: Q) -> Iterator[Order]:
-    returns = Assignment.objects.filter(outcome=Assignment.Outcome.RETURNED)
     for model, name, sign in ((Debit, "debit", 1), (Refund, "refund", -1)):
-        rows = model.objects.filter(condition).annotate(is_shown=Exists(returns.filter(**{name: OuterRef("pk")})))
+        lines = Assignment.objects.filter(undone_at=None, **{name: OuterRef("pk")})
+        rows = model.objects.filter(condition).annotate(
+            is_confirmed=Exists(lines.filter(outcome=Assignment.Outcome.CONFIRMED)),
+            is_shown=Exists(lines.filter(outcome=Assignment.Outcome.RETURNED)),
+        )
         own = ("mandate__reference", "item") if model is Debit else (Value(""), "entry")
         for (
             key,
@@ -100,12 +103,13 @@ def _orders(condition: Q) -> Iterator[Order]:
             returned,
             state,
             reversal,
+            confirmed,
             shown,
             mandate,
             item,
         ) in rows.order_by().values_list(
             *("pk", "end_to_end_id", "customer", "amount", "batch__date", "booked_date", "returned_date"),
-            *("batch__file__state", "entry__reversal", "is_shown", *own),
+            *("batch__file__state", "entry__reversal", "is_confirmed", "is_shown", *own),
         ):
             yield Order(
                 id=key,
@@ -119,6 +123,7 @@ def _orders(condition: Q) -> Iterator[Order]:
                 is_withdrawn=state == PaymentFile.State.WITHDRAWN,
                 is_reversed=reversal is not None,
                 is_returned=returned is not None,
+                has_own_line=confirmed,
                 has_return_on_statement=shown,
             )
 
@@ -139,5 +144,6 @@ def _batch(batch: models.Batch) -> Batch:
         amount=batch.total if batch.file.kind == PaymentFile.Kind.DEBITS else -batch.total,
         due_date=batch.date,
         booked_date=seen["day"] if seen["count"] == batch.count else None,
+        has_own_line=batch.assignments.filter(undone_at=None).exists(),
         is_withdrawn=batch.file.state == PaymentFile.State.WITHDRAWN,
     )

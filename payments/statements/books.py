@@ -67,6 +67,7 @@ class Order:
     is_withdrawn: bool = False
     is_reversed: bool = False
     is_returned: bool = False
+    has_own_line: bool = False
     has_return_on_statement: bool = False
 
     @property
@@ -84,6 +85,7 @@ class Batch:
     booked_date: date | None = None
     """Once all of its orders have been on a statement."""
     is_withdrawn: bool = False
+    has_own_line: bool = False
 
 
 class Books:

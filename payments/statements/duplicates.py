@@ -6,7 +6,8 @@ one by what they both state: two equal payments in a file need two known ones to
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import date
 from decimal import Decimal
 from enum import Enum, IntEnum
 from functools import cached_property
@@ -43,6 +44,10 @@ class Sighting:
     closing: Decimal | None = None
     is_booked: bool = False
 
+    @property
+    def days(self) -> set[date]:
+        return {self.booking.line.date, self.booking.line.value_date}
+
     @cached_property
     def text(self) -> str:
         return fold(plain(self.booking.line.text))
@@ -63,22 +68,42 @@ class Sorted:
 
 def sort_out(statements: Sequence[Statement], *, known: Sequence[Sighting]) -> list[Sorted]:
     """Every booking of the statements, held against the known ones and those before it in the same upload."""
-    seen: dict[Decimal, list[Sighting]] = defaultdict(list)
+    seen: dict[date, dict[Sighting, None]] = defaultdict(dict)
     for one in known:
-        seen[one.booking.line.amount].append(one)
+        for day in one.days:
+            seen[day][one] = None
     results: dict[Sighting, Sorted] = {}
     for run in _runs(statements):
-        pairs = _pair_off(run, [one for amount in {new.booking.line.amount for new in run} for one in seen[amount]])
+        near = list({old: None for day in sorted({day for new in run for day in new.days}) for old in seen[day]})
+        pairs = _pair_off(run, near)
+        taken = {twin for twin, _ in pairs.values()}
+        regrouped = _regrouped([new for new in run if new not in pairs], [old for old in near if old not in taken])
         for new in run:
             twin, likeness = pairs.get(new, (None, _Likeness.OTHER))
-            result = results[new] = Sorted(new, _verdict(new, twin, likeness), twin)
+            result = results[new] = Sorted(new, regrouped.get(new) or _verdict(new, twin, likeness), twin)
             if result.verdict is Verdict.DETAILS and twin:
-                seen[new.booking.line.amount].remove(twin)
+                for day in twin.days:
+                    del seen[day][twin]
                 if twin in results:
                     results[twin] = Sorted(twin, Verdict.KNOWN, new)
-            if result.verdict is not Verdict.KNOWN:
-                seen[new.booking.line.amount].append(new)
+            for day in new.days if result.verdict is not Verdict.KNOWN else ():
+                seen[day][new] = None
     return list(results.values())
+
+
+def _regrouped(run: list[Sighting], known: list[Sighting]) -> dict[Sighting, Verdict]:
+    """What one format gives as a batch, another may list singly."""
+    known = [old for old in known if run and old.format != run[0].format]
+    if not known or not any(one.booking.details for one in (*run, *known)):
+        return {}
+    parts = {new: _singly(new) for new in run}
+    pairs = _pair_off(list(chain.from_iterable(parts.values())), [part for old in known for part in _singly(old)])
+    found = {new: [part in pairs and pairs[part][1] is _Likeness.SAME for part in own] for new, own in parts.items()}
+    return {new: Verdict.KNOWN if all(own) else Verdict.DOUBTFUL for new, own in found.items() if any(own)}
+
+
+def _singly(sighting: Sighting) -> list[Sighting]:
+    return [replace(sighting, booking=Booking(one)) for one in sighting.booking.transactions]
 
 
 def _runs(statements: Sequence[Statement]) -> list[list[Sighting]]:

@@ -61,9 +61,13 @@ def _awaited(transaction: Transaction, clues: Clues, books: Books) -> list[Order
         order
         for order in _orders(clues, books)
         if order.amount == transaction.amount and abs(order.due_date - transaction.date) <= NEAR
-        # It is shown twice on its day if one file has the batch and another the single orders.
-        if order.is_on_account and order.booked_date in (None, transaction.date)
+        if order.is_on_account and not _was_shown(order, transaction)
     ]
+
+
+def _was_shown(what: Order | Batch, transaction: Transaction) -> bool:
+    """One file may have the batch, and another its single orders of the same day."""
+    return what.has_own_line or what.booked_date not in (None, transaction.date)
 
 
 def _orders(clues: Clues, books: Books) -> list[Order]:
@@ -81,7 +85,7 @@ def _carried_out(transaction: Transaction, order: Order, books: Books, *, ground
         doubt = Message(
             "It names an order of ours over %(amount)s €, but has another amount.", amount=abs(order.amount)
         )
-    elif order.booked_date not in (None, transaction.date):
+    elif _was_shown(order, transaction):
         doubt = Message("This order was already on the statement of %(day)s.", day=order.booked_date)
     else:
         return certain(_confirming(order, books, ground))
@@ -95,7 +99,7 @@ def _carried_out(transaction: Transaction, order: Order, books: Books, *, ground
 def _batch_carried_out(transaction: Transaction, batch: Batch) -> Match:
     if batch.is_withdrawn:
         return Match(doubt=_OFF_ACCOUNT)
-    if batch.booked_date not in (None, transaction.date):
+    if _was_shown(batch, transaction):
         return Match(doubt=Message("This order was already on the statement of %(day)s.", day=batch.booked_date))
     return certain(_confirming_batch(batch, Message("The batch ID is ours.")))
 

@@ -241,6 +241,15 @@ def test_equal_payments_on_two_pages_stay_two_and_a_repeated_page_does_not():
     assert verdicts(pages[1], pages[0]) == [Verdict.DOUBTFUL]
 
 
+def test_the_details_of_a_batch_are_known_when_another_format_lists_them_singly():
+    details = [ERIKA, Line("50", "Abschlag V10002", "Hans", OTHER_IBAN)]
+    batch = camt(Line("135", details=details))
+
+    assert verdicts(camt(*details, ERIKA, kind="054"), batch) == [Verdict.KNOWN, Verdict.KNOWN, Verdict.NEW]
+    assert verdicts(batch, mt940(*details)) == [Verdict.KNOWN]
+    assert verdicts(batch, mt940(ERIKA)) == [Verdict.DOUBTFUL]
+
+
 def test_another_purpose_in_another_format_is_left_to_a_person():
     assert verdicts(mt940(Line("85", "Miete", "Erika", IBAN)), camt(ERIKA)) == [Verdict.DOUBTFUL]
     assert verdicts(camt(Line("85", "Miete", "Erika", IBAN)), camt(ERIKA)) == [Verdict.NEW]
