@@ -11,7 +11,7 @@ from portal.runtime.folder import DataFolder
 from portal.runtime.services import VARIABLES, start_services
 
 BENCHMARKS = {
-    "payments": ("Write direct debits", 10_000),
+    "payments": ("Write direct debits, then import and match a statement", 10_000),
     "movein": ("Dry run and import of a utility's spreadsheet", 5_000),
     "billing": ("Calculate, settle, number and book annual bills", 10_000),
 }

@@ -8,6 +8,7 @@ from decimal import Decimal
 from django.db import connection
 
 from benchmarks.city import build_city, insert
+from benchmarks.statements import measure_import
 from billing.calculation.instalments import Basis, Plan, Schedule
 from billing.calculation.storage import to_document
 from billing.models import Delivery, InstalmentPlan, Letter, PreNotification, PrintFile
@@ -31,6 +32,7 @@ def measure(*, contracts: int) -> dict[str, object]:
         "debits": file.count,
         "write_seconds": round(seconds, 2),
         "file_mb": round(len(file.document.content) / 1e6, 1),
+        **measure_import(day=DUE),
     }
 
 

@@ -24,6 +24,7 @@ from portal.demo import (
     prices,
     readings,
     requests,
+    statements,
     utility,
 )
 from portal.demo.story import Demo, Event
@@ -55,6 +56,7 @@ EVENTS: list[Callable[[Demo], Iterable[Event]]] = [
     bills.events,
     debits.events,
     dunning.events,
+    statements.events,
     books.events,
     requests.events,
 ]

@@ -5,7 +5,7 @@ from datetime import timedelta
 from decimal import Decimal
 from functools import partial
 
-from billing.queries.account import open_items
+from billing.models import Entry
 from contracts.models import Customer
 from core.models import Utility
 from core.notation import format_date, format_number
@@ -23,12 +23,12 @@ def events(demo: Demo) -> Iterator[Event]:
 
 
 def _import(demo: Demo) -> None:
-    household, inn = (Customer.objects.get(name=name) for name in roster.LATE_PAYERS)
+    household, inn = roster.LATE_PAYERS
     mistyped = Customer.objects.get(name=roster.MISREAD).number
     lines = [
         (4, "ONLINE-UEBERWEISUNG", "Forstbetrieb Musterholz", "Hackschnitzel, Lieferschein 4711", Decimal("-8420.00")),
-        (3, "GUTSCHRIFT", inn.name.upper(), "Fernwaerme, Rest folgt", _oldest_debt(inn)),
-        (2, "GUTSCHRIFT", f"Beate und {household.name}", f"Heizung Kd-Nr {mistyped}", Decimal("150.00")),
+        (3, "GUTSCHRIFT", inn.upper(), "Fernwaerme, Rest folgt", _oldest_debt(inn)),
+        (2, "GUTSCHRIFT", f"Beate und {household}", f"Heizung Kd-Nr {mistyped}", Decimal("150.00")),
         (2, "GUTSCHRIFT", "Beispiel Versicherung AG", "Schaden Pumpenhaus", Decimal("1240.00")),
         (1, "ENTGELTABSCHLUSS", "", "Kontofuehrung", Decimal("-18.50")),
     ]
@@ -41,6 +41,6 @@ def _import(demo: Demo) -> None:
     import_statement(upload, today=demo.today, by=demo.operator)
 
 
-def _oldest_debt(customer: Customer) -> Decimal:
-    debt = open_items(customer).filter(open_amount__gt=0).first()
+def _oldest_debt(name: str) -> Decimal:
+    debt = Entry.objects.filter(customer__name=name, open_amount__gt=0).order_by("due_date").first()
     return debt.open_amount if debt else Decimal("500.00")
