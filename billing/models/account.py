@@ -116,20 +116,30 @@ class Allocation(models.Model):
     class Meta:
         triggers = [
             frozen(),
+            # EXECUTE plans anew each time, since a plan that suits one row or an empty table is slow for ten thousand.
             pgtrigger.Trigger(
                 name="settles",
                 when=pgtrigger.After,
                 operation=pgtrigger.Insert,
+                level=pgtrigger.Statement,
+                referencing=pgtrigger.Referencing(new="added"),
                 func="""
-                    IF NOT EXISTS (
-                        SELECT FROM billing_entry debit, billing_entry credit
-                        WHERE debit.id = NEW.debit_id AND credit.id = NEW.credit_id
-                            AND debit.amount > 0 AND credit.amount < 0 AND debit.customer_id = credit.customer_id
+                    IF EXISTS (
+                        SELECT FROM added WHERE (
+                            SELECT debit.amount > 0 AND credit.amount < 0 AND debit.customer_id = credit.customer_id
+                            FROM billing_entry debit, billing_entry credit
+                            WHERE debit.id = added.debit_id AND credit.id = added.credit_id
+                        ) IS NOT TRUE
                     ) THEN
                         RAISE EXCEPTION 'An allocation joins a debit and a credit of one customer';
                     END IF;
-                    UPDATE billing_entry SET open_amount = open_amount - NEW.amount WHERE id = NEW.debit_id;
-                    UPDATE billing_entry SET open_amount = open_amount + NEW.amount WHERE id = NEW.credit_id;
+                    EXECUTE 'UPDATE billing_entry SET open_amount = open_amount - settled.amount
+                        FROM (
+                            SELECT id, sum(amount) AS amount FROM (
+                                SELECT debit_id AS id, amount FROM added UNION ALL SELECT credit_id, -amount FROM added
+                            ) AS sides GROUP BY id
+                        ) AS settled
+                        WHERE billing_entry.id = settled.id';
                     RETURN NULL;
                 """,
             ),
