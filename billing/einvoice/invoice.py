@@ -42,8 +42,9 @@ def business_terms(paper: Paper) -> Terms:
         "BT-109": amount(statement.net),
         "BT-110": amount(statement.vat),
         "BT-112": amount(statement.gross),
-        "BT-113": amount(statement.deducted),
-        "BT-115": amount(statement.amount_due),
+        # A granted subsidy is paid by a third party, so it counts as prepaid.
+        "BT-113": amount(statement.deducted + statement.subsidy),
+        "BT-115": amount(statement.amount_due - statement.subsidy),
     }
 
 

@@ -147,7 +147,13 @@ def valid(paper):
         assert findings(xrechnung, XRECHNUNG_RULES) == []
         other = Invoice(xrechnung)
         assert (other.lines, other.vat, other.totals) == (invoice.lines, invoice.vat, invoice.totals)
-    figures = (statement.net, statement.vat, statement.gross, statement.deducted, statement.amount_due)
+    figures = (
+        statement.net,
+        statement.vat,
+        statement.gross,
+        statement.deducted + statement.subsidy,
+        statement.amount_due - statement.subsidy,
+    )
     assert tuple(map(Decimal, invoice.totals)) == figures
     for quantity, price, net in invoice.lines:
         assert (Decimal(quantity) * Decimal(price)).quantize(Decimal("0.01"), "ROUND_HALF_UP") == Decimal(net)

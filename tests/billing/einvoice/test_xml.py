@@ -6,7 +6,7 @@ from decimal import Decimal
 
 import pytest
 
-from billing.calculation.statement import Advance
+from billing.calculation.statement import Advance, Purpose, Work
 from billing.einvoice.formats import xrechnung_xml, zugferd_xml
 from billing.presentation.paper import Kind
 from core import countries
@@ -14,6 +14,7 @@ from core.messages import Refusal
 from tariffs.pricing.agreements import Agreement, AgreementKind
 from tariffs.pricing.heat import price_supply
 from tariffs.pricing.lines import total
+from tariffs.pricing.one_off import quote_connection
 from tariffs.pricing.settlement import price_part_of_year
 from tariffs.sheetfile import example
 from tests.support.einvoices import (
@@ -309,3 +310,16 @@ def test_the_rules_catch_a_wrong_cent_a_missing_reference_and_an_unknown_element
     assert "BR-CO-16" in str(findings(xrechnung.replace(due + b"0", due + b"1"), XRECHNUNG_RULES))
     assert "BR-DE-15" in str(findings(xrechnung.replace(reference, b""), XRECHNUNG_RULES))
     assert "not expected" in str(findings(zugferd.replace(b"CityName", b"Town"), []))
+
+
+def test_a_granted_subsidy_lowers_what_is_due_but_not_the_vat():
+    options = {"outdoor_m": "24", "dn": "25"}
+    cost = quote_connection(
+        [example("moersenheim")], day=date(2016, 1, 1), capacity_kw=Decimal(15), options=options
+    ).cost
+    paper = paper_with(cost, kind=Kind.CONNECTION)
+    work = Work(purpose=Purpose.FINAL, subsidy=Decimal("1800.00"))
+
+    invoice = valid(replace(paper, statement=replace(paper.statement, work=work)))
+
+    assert invoice.totals == ("5613.45", "1066.55", "6680.00", "1800.00", "4880.00")
