@@ -140,6 +140,8 @@ class Booked:
     """For a cancellation, that of the cancelled bill."""
     reversed_kind: str | None = None
     vat_percent: Decimal | None = None
+    is_taken_over: bool = False
+    """A payment that earlier books hold already."""
 
     @property
     def reference(self) -> str:
@@ -187,11 +189,13 @@ class Settled:
     day: date
     credit_kind: str
     amount: Decimal
+    is_taken_over: bool = False
+    """Earlier books hold this money and its VAT already."""
 
 
 def post_entry(entry: Booked) -> list[Posting]:
     kind = entry.reversed_kind if entry.kind == "reversal" and entry.reversed_kind else entry.kind
-    if kind in _BY_ALLOCATION:
+    if kind in _BY_ALLOCATION or entry.is_taken_over:
         return []
     if entry.sale and entry.kind in ("bill", "cancellation"):
         return [] if entry.sale.is_in_advance else [one for one in _post_sale(entry, entry.sale) if one.net or one.vat]
@@ -230,8 +234,11 @@ def post_demand(demand: Booked, settled: Iterable[Settled], posted: Sequence[Pos
     is owed on that bill: money that then goes back leaves an ordinary debt, and paying that is no new advance.
     """
     received, waived, deducted = (defaultdict[date, Decimal](Decimal) for _ in range(3))
+    paid = taken = forgone = ZERO
     for one in settled:
-        if one.credit_kind not in _CLOSING:
+        if one.is_taken_over and one.amount > 0:
+            paid += one.amount
+        elif one.credit_kind not in _CLOSING:
             (waived if one.credit_kind == "write_off" else received)[one.day] += one.amount
     missing: dict[tuple[date, Event, Decimal], VatSum] = {}
 
@@ -244,8 +251,7 @@ def post_demand(demand: Booked, settled: Iterable[Settled], posted: Sequence[Pos
             deducted[posting.date] -= posting.gross
         else:
             add(posting.date, posting.event, VatSum(posting.percent or Decimal(0), -posting.net, -posting.vat))
-    before: list[tuple[Event, VatSum]] = []
-    paid = taken = forgone = ZERO
+    before = [(Event.RECEIPT, part) for part in demand.parts_of(paid)] if paid else []
     for day in sorted({*received, *waived, *deducted}):
         paid, taken, forgone = paid + received[day], taken + deducted[day], forgone + waived[day]
         # Dates that were entered out of order must not make an advance larger than its demand, or negative.

@@ -27,7 +27,7 @@ def load_entries(ids: Collection[int]) -> dict[int, Booked]:
         .order_by("pk")
         .values_list(
             *("id", "customer_id", "kind", "date", "due_date", "amount", "vat_percent"),
-            *("bill__number", "reverses__kind", "sold"),
+            *("bill__number", "reverses__kind", "sold", "taken_over"),
             named=True,
         )
     )
@@ -44,6 +44,7 @@ def load_entries(ids: Collection[int]) -> dict[int, Booked]:
             sale=sales.get(row.sold),
             reversed_kind=row.reverses__kind,
             vat_percent=row.vat_percent,
+            is_taken_over=row.taken_over is not None,
         )
         for row in rows
     }
@@ -52,10 +53,10 @@ def load_entries(ids: Collection[int]) -> dict[int, Booked]:
 def load_settled(allocations: QuerySet[Allocation]) -> dict[int, list[Settled]]:
     """By debt. A direct debit is booked ahead, and is received on its own day."""
     settled = defaultdict(list)
-    for debit, day, kind, amount in allocations.order_by("pk").values_list(
-        "debit_id", Greatest("date", "credit__date"), "credit__kind", "amount"
+    for debit, day, kind, amount, taken_over in allocations.order_by("pk").values_list(
+        "debit_id", Greatest("date", "credit__date"), "credit__kind", "amount", "credit__taken_over"
     ):
-        settled[debit].append(Settled(day, kind, amount))
+        settled[debit].append(Settled(day, kind, amount, is_taken_over=taken_over is not None))
     return settled
 
 

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from datetime import date
 from typing import Any
 
-from django.db import connection, connections, transaction
+from django.db import OperationalError, connection, connections, transaction
 
 from core.bulk import without_garbage_collection
 from core.jobs import start_job
@@ -93,7 +93,9 @@ def _attempt(job: MoveInImport, batch: Batch) -> dict[str, Any]:
             transaction.set_rollback(batch.is_dry or any(line.is_faulty for line in lines))
     except Refusal as refusal:
         failure = refusal.message
-    except (ArithmeticError, LookupError, TypeError, ValueError):
+    except OperationalError:
+        raise
+    except Exception:  # Only a lost connection or a deadlock is worth another try by the sweep.
         logger.exception("Import %s failed.", job.pk)
         failure = Message("The calculation failed for an unforeseen reason. The server's log has the details.")
     report: dict[str, Any] = {"rows": sum(bool(line.values) for line in lines), "problems": [], "notes": []}

@@ -4,6 +4,7 @@ from decimal import Decimal
 
 import pytest
 from django.core.exceptions import PermissionDenied
+from django.db.models import Sum
 
 from billing.models import Bill, Entry, InstalmentPlan, Letter, PreNotification
 from billing.queries.account import balance_of
@@ -14,6 +15,8 @@ from contracts.models import Contract, Customer, Mandate, Meter, Reading, Supply
 from core.messages import Refusal
 from core.periods import Period
 from core.tables import read_tables
+from payments.models import JournalLine
+from payments.services.journal import keep_journal
 from portal.models import MoveInImport, OldBill
 from portal.movein.checklist import checklist
 from portal.movein.imports import start_import
@@ -23,7 +26,7 @@ from tariffs.clauses import calculate_change
 from tariffs.indices import read_index_file
 from tariffs.models import SheetVersion
 from tariffs.sheetfile import example
-from tests.support.billing import instalments_of, issued_bill, plain_sheet
+from tests.support.billing import instalments_of, issued_bill, pay, plain_sheet
 from tests.support.contracts import new_contract, read
 from tests.support.movein import (
     ERIKA,
@@ -94,6 +97,23 @@ def test_the_first_bill_deducts_the_instalments_received_with_their_vat_and_coun
     assert list(faults()) == []
     with pytest.raises(Refusal, match="no gap"):
         set_next_bill_number(year=2027, number=50, by=None)
+
+
+def test_the_journal_leaves_out_the_money_and_the_vat_that_the_earlier_books_hold(tariff):
+    imported(table(ERIKA | {RECEIVED: "650,00", VAT: ""}), demands_arrears=True)
+    pay(instalments_of(Contract.objects.get())[-1], 50, day=date(2026, 7, 25))
+    first_bill()
+
+    keep_journal()
+
+    sums = JournalLine.objects.order_by().values_list("event").annotate(Sum("net"), Sum("vat"))
+    assert {event: (str(net), str(vat)) for event, net, vat in sums} == {
+        "opening": ("35.20", "0.00"),
+        "payment": ("-50.00", "0.00"),
+        "receipt": ("42.01", "7.99"),
+        "bill": ("1120.00", "212.80"),
+        "deduction": ("-588.21", "-111.79"),
+    }
 
 
 @pytest.mark.parametrize(("demands_arrears", "owed"), [(False, "35.20"), (True, "235.20")])

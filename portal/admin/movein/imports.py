@@ -81,7 +81,7 @@ class MoveInAdmin(RecordAdmin):
 
     def template_view(self, request: HttpRequest) -> HttpResponse:
         self._may_edit(request)
-        return download(name=f"{_('Template')}.xlsx", content=write_template(say), content_type=XLSX)
+        return download(name="Vorlage.xlsx", content=write_template(say), content_type=XLSX)
 
     def add_view(self, request: HttpRequest, form_url: str = "", extra_context: Any = None) -> HttpResponse:
         self._may_edit(request)
@@ -136,7 +136,7 @@ class MoveInAdmin(RecordAdmin):
         job = self.record(request, object_id)
         if job.is_working or not job.report:
             raise Http404
-        return download(name=f"{_('Dry run')} {job.pk}.xlsx", content=report_workbook(job), content_type=XLSX)
+        return download(name=f"Befunde-{job.pk}.xlsx", content=report_workbook(job), content_type=XLSX)
 
     def import_view(self, request: HttpRequest, object_id: int) -> HttpResponse:
         self._may_edit(request)

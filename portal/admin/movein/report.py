@@ -57,7 +57,7 @@ def report_workbook(job: MoveInImport) -> bytes:
 
 def _findings(job: MoveInImport, kind: str) -> Iterator[tuple[str, int, str, str]]:
     report, columns = job.report or {}, job.choices.columns
-    names = {key: f"{say(field.label)} ({_('no column')})" for key, field in FIELDS.items()}
+    names = {key: _("%(name)s (no column)") % {"name": say(field.label)} for key, field in FIELDS.items()}
     names |= {key: f"{get_column_letter(columns[key] + 1)}: {text[:60]}" for key, text in report["headings"].items()}
     for one in report[kind]:
         yield one["sheet"], one["row"], names.get(one["key"], ""), say(from_json(one["text"]))
