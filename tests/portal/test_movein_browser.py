@@ -63,7 +63,8 @@ def test_a_utility_moves_in_from_its_own_file_and_issues_its_first_bills(
     page.get_by_role("link", name="Vorlauf mit den Vorjahresrechnungen vergleichen").click()
     page.get_by_role("link", name="Probeabrechnung starten").click()
     page.get_by_role("button", name="Probeabrechnung starten").click()
-    expect(page.locator("#result_list tbody tr").first).to_contain_text("2,80", timeout=WORKER)
+    expect(page.locator(".v-trial")).to_contain_text("Weicht ab", timeout=WORKER)
+    expect(page.locator("#result_list tbody tr").first).to_contain_text("2,80")
     page.get_by_role("link", name="W-2").click()
     expect(page.get_by_text("Arbeitspreis").first).to_be_visible()
 

@@ -38,7 +38,7 @@ class TrialAdmin(RecordAdmin):
     def days(self, bill: OldBill) -> str:
         return f"{day(bill.start_date)} – {day(bill.end_date)}"
 
-    @display(description="kWh", ordering="kwh")
+    @display(description=_("Use in kWh"), ordering="kwh")
     def use(self, bill: OldBill) -> str:
         return number(bill.kwh)
 
