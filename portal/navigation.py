@@ -23,7 +23,7 @@ ENTRIES = [
     Entry(_("Overview"), "customer:home", (Role.CUSTOMER,)),
     Entry(_("Bills"), "customer:bills", (Role.CUSTOMER,)),
     Entry(_("Consumption"), "customer:uses", (Role.CUSTOMER,)),
-    Entry(_("Service"), "customer:service", (Role.CUSTOMER,)),
+    Entry(_("Self-service"), "customer:service", (Role.CUSTOMER,)),
     Entry(_("Documents"), "customer:documents", (Role.CUSTOMER,)),
     Entry(_("Prices"), "public:networks"),
     Entry(_("House connection"), "connections:start"),

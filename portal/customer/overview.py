@@ -28,6 +28,7 @@ class Account:
     items: list[Entry]
     debited: set[int]
     """The ids of the items that a mandate covers."""
+    has_mandate: bool
 
     @property
     def balance(self) -> Decimal:
@@ -42,20 +43,27 @@ class Account:
         """Empty if nothing is left for the customer to pay."""
         if all(item.open_amount < 0 or item.pk in self.debited for item in self.items):
             return ()
-        bills = [item.bill.number for item in self.items if item.bill and item.open_amount > 0]
+        bills = [
+            one.bill.number for one in self.items if one.bill and one.open_amount > 0 and one.pk not in self.debited
+        ]
         return transfer_facts(current_sender(), reference=" ".join([self.customer.number, *bills[:4]]))
 
 
 def accounts_of(customers: Sequence[Customer], *, today: date) -> list[Account]:
     items = with_bill_numbers(Entry.objects.filter(customer__in=customers).exclude(open_amount=0))
     entries, mandates = list(items.order_by("due_date", "id")), Mandates(one.pk for one in customers)
-    # What is still open after its due date has not been collected, mandate or not.
+    # What is still open after its due date may have come back from the bank, so it is not promised as a debit.
     debited = {
         entry.pk
         for entry in entries
         if entry.due_date >= today and mandates.usable(entry.customer_id, entry.contract_id, day=today)
     }
-    return [Account(one, [entry for entry in entries if entry.customer_id == one.pk], debited) for one in customers]
+    return [
+        Account(
+            one, [entry for entry in entries if entry.customer_id == one.pk], debited, one.pk in mandates.customer_ids
+        )
+        for one in customers
+    ]
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from billing.queries.account import with_bill_numbers
 from billing.queries.papers import bill_context, paper_of
 from billing.services.letters import document_of
 from billing.services.xrechnung import leitweg_id_of, xrechnung_of
+from contracts.models import Mandate
 from contracts.queries.access import customers_of
 from core.admin.base import signed_in
 from core.downloads import download_document
@@ -130,11 +131,13 @@ def bills(request: HttpRequest) -> HttpResponse:
 @role_required(Role.CUSTOMER)
 def bill(request: HttpRequest, number: str) -> HttpResponse:
     found = get_object_or_404(bills_of(signed_in(request)), number=number)
+    standing = Mandate.objects.filter(customer=found.customer_id, state=Mandate.State.ACTIVE)
     context = {
         "bill": found,
         "leitweg_id": leitweg_id_of(found),
         "corrections": found.corrections.order_by("id").values_list("number", flat=True),
         "hides_payment": found.open <= 0,
+        "has_new_mandate": found.open > 0 and standing.filter(signed_date__gte=found.issue_date).exists(),
         "price_links": price_links_of(found),
         "can_compare": bill_a_year_before(found) is not None,
     }
