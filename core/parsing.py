@@ -21,6 +21,7 @@ _NUMBER: dict[DecimalMark, re.Pattern[str]] = {
 _YEAR_FIRST = re.compile(r"(?P<year>[0-9]{4})[-/.](?P<month>[0-9]{1,2})[-/.](?P<day>[0-9]{1,2})(?:[ T]00:00(?::00)?)?")
 _DAY_FIRST = re.compile(r"(?P<day>[0-9]{1,2})\. ?(?P<month>[0-9]{1,2})\. ?(?P<year>[0-9]{4})(?: 00:00(?::00)?)?")
 _UMLAUTS = "äöüÄÖÜß"
+_ACCENT_IN_UTF_8 = re.compile(rb"\xc3[\x80-\xbf]")
 _CODE_PAGES = ("cp1252", "cp850", "mac_roman")
 _SAMPLE_BYTES = 1_000_000
 _INSIDE_A_WORD = re.compile(rb"(?<=[A-Za-z])[\x80-\xff]{1,2}(?=[a-z])")
@@ -99,7 +100,7 @@ def _decode_legacy(data: bytes) -> str | None:
 
     None for another alphabet, or for UTF-8 mixed with something else: reading on would garble names.
     """
-    if any(letter.encode() in data for letter in _UMLAUTS):
+    if _ACCENT_IN_UTF_8.search(data):
         return None
     # Only inside a word: Windows' quotation marks and euro sign are umlauts in the other code pages.
     inside_words = b"".join(_INSIDE_A_WORD.findall(data[:_SAMPLE_BYTES]))
