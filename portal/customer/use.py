@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 
-from django.utils.dates import MONTHS_3
+from django.utils.dates import MONTHS_ALT
 from django.utils.translation import gettext as _
 
 from billing.calculation.history import Month, months_of
@@ -57,7 +57,7 @@ def use_chart(months: Sequence[Month], *, colour: str, width: int) -> Svg:
 
     return chart(
         title=_("Your use by month"),
-        labels=[str(MONTHS_3[month.first_day.month]).title() for month in months],
+        labels=[str(MONTHS_ALT[month.first_day.month])[:3] for month in months],
         bars=filled(before, now),
         lines=filled(adjusted),
         unit="kWh",

@@ -107,7 +107,7 @@ def test_months_are_read_or_apportioned_and_last_years_are_adjusted_for_the_weat
     assert (january.before_kwh, january.is_before_apportioned, january.adjusted_kwh) == (1_700, True, 1_870)
     assert sum(month.kwh for month in use_in(scene.contract, 2025, today=SUMMER)) == 10_000
     text = scene.read("uses")
-    assert all(part in text for part in ("<svg", ">1.800<", ">1.700*<", ">1.870<", "?jahr=2025"))
+    assert all(part in text for part in ("<svg", ">1.800<", ">1.700*<", ">1.870<", "?jahr=2025", ">Mai<"))
 
 
 def test_a_bill_is_explained_against_last_years_and_leads_to_its_prices(scene):
