@@ -5,6 +5,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
+from django.db import connection
 from django.db.models import Model
 
 from contracts.models import Contract, Customer
@@ -56,3 +57,9 @@ def assign(record: Model, values: Mapping[str, Any]) -> list[str]:
 
 def first_day_to_bill(contract: Contract) -> date:
     return contract.billed_elsewhere_to + DAY if contract.billed_elsewhere_to else contract.start_date
+
+
+def analyse(*models: type[Model]) -> None:
+    """Within the transaction, PostgreSQL would go on planning for the empty tables of a new installation."""
+    with connection.cursor() as cursor:
+        cursor.execute(f"ANALYZE {', '.join(model._meta.db_table for model in models)}")

@@ -21,7 +21,7 @@ from core.queries import the_utility
 from core.working_days import next_working_day
 from portal.movein.spreadsheet.advances import Advance, spread, vat_in, with_stated_vat
 from portal.movein.spreadsheet.lines import Line
-from portal.movein.takeover.batch import Batch, first_day_to_bill
+from portal.movein.takeover.batch import Batch, analyse, first_day_to_bill
 from portal.movein.takeover.old_books import TAKEN_OVER
 
 
@@ -126,6 +126,7 @@ class _Taker:
         insert_rows(self.plans)
         if not self.batch.is_dry:
             self._book_advances()
+            analyse(Entry, Allocation, InstalmentPlan)
             book_instalments_of([row.contract_id for row in self.plans], today=self.batch.today)
 
     def _days(self, line: Line, contract: Contract, period: Period) -> list[date]:
@@ -165,6 +166,7 @@ class _Taker:
                 debits.append(debit)
                 pairs += [(debit, payment, one.received)] if one.received else []
         insert_rows([*debits, *payments])
+        analyse(Entry)
         insert_rows(TakenOverPayment(entry_id=payment.pk) for payment in payments)
         insert_rows(
             Allocation(debit_id=debit.pk, credit_id=payment.pk, amount=amount, date=self.paid_to)

@@ -6,7 +6,7 @@ from datetime import date
 from billing.models import BilledPeriod
 from contracts.metering.files.found import number_key
 from contracts.metering.plausibility import BACKWARDS, Cause
-from contracts.models import Meter, Reading
+from contracts.models import Contract, ContractTerms, Customer, Meter, Reading, SupplyPoint
 from contracts.services.meters import save_meter
 from contracts.services.readings import Entry, Result, add_readings, reject_readings
 from core.bulk import insert_rows
@@ -14,7 +14,7 @@ from core.messages import Message, Refusal
 from core.periods import DAY
 from portal.movein.spreadsheet.lines import Line
 from portal.movein.spreadsheet.reading import grouped
-from portal.movein.takeover.batch import Batch, assign, first_day_to_bill, given
+from portal.movein.takeover.batch import Batch, analyse, assign, first_day_to_bill, given
 from portal.movein.takeover.values import METER
 from tariffs.pricing.sheet import KWH
 
@@ -50,6 +50,7 @@ def take_meters(batch: Batch) -> None:
                 new.append(meter)
             meters |= dict.fromkeys(group, meter)
     insert_rows(new)
+    analyse(Customer, SupplyPoint, Contract, ContractTerms, Meter)
     batch.new["meters"] = len(new)
     _add_readings(meters, batch)
 
