@@ -1,5 +1,10 @@
 # cp .env.example .env, fill it in, then: docker compose up --build --detach
 # The link for the first set-up:          docker compose logs migrate
+# More workers:                           docker compose up --detach --scale worker=3
+
+x-logging: &logging
+  driver: json-file
+  options: {max-size: 10m, max-file: "5"}
 
 x-vorlauf: &vorlauf
   build: .
@@ -11,6 +16,9 @@ x-vorlauf: &vorlauf
   volumes:
     - data:/data
   restart: unless-stopped
+  logging: *logging
+  cap_drop: [ALL]
+  security_opt: ["no-new-privileges:true"]
   depends_on:
     migrate:
       condition: service_completed_successfully
@@ -31,7 +39,7 @@ services:
     ports:
       - 127.0.0.1:${PORT:-8000}:8000
     healthcheck:
-      test: [CMD, python, -c, "import urllib.request; urllib.request.urlopen('http://127.0.0.1:8000/health/', timeout=8)"]
+      test: [CMD, python, -c, "import urllib.request; urllib.request.urlopen('http://127.0.0.1:8000/ready/', timeout=8)"]
       interval: 30s
       timeout: 10s
       start_period: 30s
@@ -59,6 +67,10 @@ services:
   postgres:
     # No newer than the Dockerfile's postgresql-client, which makes the backups.
     image: postgres:17
+    # Otherwise its log would quote the row and the statement of every refused change.
+    command: [postgres, -c, log_error_verbosity=terse, -c, log_min_error_statement=panic, -c, jit=off]
+    logging: *logging
+    stop_grace_period: 1m
     environment:
       POSTGRES_USER: vorlauf
       POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:?Set POSTGRES_PASSWORD in .env}
@@ -75,6 +87,7 @@ services:
 
   redis:
     image: redis:7
+    logging: *logging
     command: [redis-server, --save, "", --appendonly, "no"]
     restart: unless-stopped
     healthcheck:

@@ -7,6 +7,7 @@ import os
 import tempfile
 from pathlib import Path
 
+from benchmarks import faults
 from portal.runtime.folder import DataFolder
 from portal.runtime.services import VARIABLES, start_services
 
@@ -25,15 +26,20 @@ def main() -> None:
         own = names.add_parser(name, help=purpose)
         own.add_argument("--contracts", type=int, default=contracts, metavar="N")
         own.add_argument("--json", action="store_true")
+    faults.add_arguments(names.add_parser("faults", help=faults.__doc__))
     options = parser.parse_args()
+    figures = faults.measure(options) if options.name == "faults" else _on_steady_servers(options)
+    print(json.dumps(figures) if options.json else "\n".join(f"{name}: {value}" for name, value in figures.items()))
+
+
+def _on_steady_servers(options: argparse.Namespace) -> dict[str, object]:
     with tempfile.TemporaryDirectory(prefix="vorlauf-benchmark-") as path:
         folder = DataFolder(Path(path))
         folder.create()
         with start_services(folder, wanted=VARIABLES) as services:
             os.environ.pop("EMAIL_URL", None)
             os.environ.update(services.variables(), VORLAUF_DATA_DIR=path, DJANGO_SETTINGS_MODULE="portal.settings")
-            figures = _measure(options.name, contracts=options.contracts)
-    print(json.dumps(figures) if options.json else "\n".join(f"{name}: {value}" for name, value in figures.items()))
+            return _measure(options.name, contracts=options.contracts)
 
 
 def _measure(name: str, *, contracts: int) -> dict[str, object]:

@@ -16,7 +16,7 @@ from django.utils import translation
 from PIL import Image
 
 from core.colours import brand_css
-from core.models import Document
+from core.models import Document, Utility
 from core.parties import Sender
 from core.queries import the_utility
 
@@ -31,7 +31,10 @@ _one_at_a_time = threading.Lock()
 
 
 def current_sender() -> Sender:
-    utility = the_utility()
+    return sender_of(the_utility())
+
+
+def sender_of(utility: Utility) -> Sender:
     return Sender(**{field.name: getattr(utility, field.name) for field in dataclasses.fields(Sender)})
 
 

@@ -3,6 +3,7 @@
 import os
 
 from celery import Celery
+from celery.signals import setup_logging
 
 QUEUES = ("default", "documents")
 
@@ -19,11 +20,25 @@ app.add_defaults(
         "task_reject_on_worker_lost": True,
         "task_ignore_result": True,
         "worker_prefetch_multiplier": 1,
-        "worker_hijack_root_logger": False,
+        "worker_cancel_long_running_tasks_on_connection_loss": False,
         "broker_connection_retry_on_startup": True,
         "broker_connection_max_retries": None,
+        "broker_channel_error_retry": True,
+        "broker_transport_options": {
+            # After this, the task of a worker that vanished is delivered again; so is one that is still running.
+            "visibility_timeout": 3600,
+            # Without these, a page that starts a job waits for a Redis that is away. Workers keep reconnecting.
+            "max_retries": 0,
+            "socket_connect_timeout": 3,
+            "socket_timeout": 10,
+        },
     }
 )
 # Without this, a thread other than the first would send `shared_task`s to an unconfigured app.
 app.set_default()
 app.autodiscover_tasks()
+
+
+@setup_logging.connect
+def _keep_djangos_logging(**signal: object) -> None:
+    """With any receiver, Celery adds no handlers of its own, which would print the texts of exceptions."""

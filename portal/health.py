@@ -1,4 +1,4 @@
-"""A route for container health checks and monitors."""
+"""Routes for container health checks and monitors."""
 
 import logging
 
@@ -11,13 +11,26 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 from redis import RedisError
 
+from portal.runtime.database import is_migrated
+
 logger = logging.getLogger(__name__)
 
 
 @require_safe
 @never_cache
 def health(request: HttpRequest) -> JsonResponse:
-    answers = {"database": _database_answers(), "redis": _redis_answers()}
+    return _respond(database=_database_answers(), redis=_redis_answers())
+
+
+@require_safe
+@never_cache
+def ready(request: HttpRequest) -> JsonResponse:
+    """Whether this process may be given visitors: after an update, not before the migrations have run."""
+    database = _database_answers()
+    return _respond(database=database, redis=_redis_answers(), migrations=database and is_migrated())
+
+
+def _respond(**answers: bool) -> JsonResponse:
     return JsonResponse(answers, status=200 if all(answers.values()) else 503)
 
 
@@ -40,4 +53,4 @@ def _redis_answers() -> bool:
     return True
 
 
-urlpatterns = [path("health/", health, name="health")]
+urlpatterns = [path("health/", health, name="health"), path("ready/", ready, name="ready")]

@@ -22,6 +22,7 @@ with mock.patch.dict(os.environ, _environment, clear=True):
     from portal.settings import DATABASES, LOGGING
 
 DATABASES["default"] |= {"NAME": "test_vorlauf", "TEST": {"NAME": "test_vorlauf"}, "CONN_MAX_AGE": 0}
+LOGGING["handlers"]["stderr"]["formatter"] = "plain"
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 # Otherwise every test client would list all static files before its first request.
 WHITENOISE_AUTOREFRESH = True

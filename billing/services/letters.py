@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 
+from django.conf import settings
 from django.db import transaction
 from django.db.models.functions import Now
 from django.utils import timezone, translation
@@ -148,7 +149,7 @@ def _claim() -> Letter | None:
         due = Letter.objects.filter(stage=Letter.Stage.QUEUED, next_attempt_at__lte=Now()).order_by("in_bulk", "id")
         letter = due.select_for_update(skip_locked=True, no_key=True).first()
         if letter:
-            wait = timedelta(minutes=4**letter.attempts)
+            wait = timedelta(seconds=settings.RETRY_SECONDS * 4**letter.attempts)
             letter.attempts += 1
             letter.next_attempt_at = timezone.now() + wait if letter.attempts < MAX_ATTEMPTS else None
             letter.save(update_fields=["attempts", "next_attempt_at"])

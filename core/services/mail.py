@@ -3,6 +3,7 @@
 import smtplib
 from collections.abc import Mapping
 from datetime import timedelta
+from urllib.parse import urlsplit
 
 from django.conf import settings
 from django.core.mail import EmailMessage
@@ -49,7 +50,7 @@ def send_next_mail() -> bool:
             _message(mail).send()
         except (OSError, ValueError, smtplib.SMTPException) as error:
             mail.error = str(error) or type(error).__name__
-            wait = timedelta(minutes=2 ** (mail.attempts - 1))
+            wait = timedelta(seconds=settings.RETRY_SECONDS * 2 ** (mail.attempts - 1))
             mail.next_attempt_at = timezone.now() + wait if mail.attempts < MAX_ATTEMPTS else None
         else:
             mail.error, mail.sent_at, mail.next_attempt_at = "", timezone.now(), None
@@ -71,6 +72,9 @@ def _message(mail: OutgoingMail) -> EmailMessage:
     message = EmailMessage(
         mail.subject, mail.body, to=[mail.to], reply_to=list(Utility.objects.values_list("email", flat=True))
     )
+    # The same in every attempt, so that a mailbox can drop a mail that was sent twice.
+    host = urlsplit(settings.SITE_URL).hostname
+    message.extra_headers["Message-ID"] = f"<{mail.created_at:%Y%m%d%H%M%S%f}.{mail.pk}@{host}>"
     if mail.attachment:
         message.attach(mail.attachment.name, bytes(mail.attachment.content), mail.attachment.content_type)
     return message

@@ -8,6 +8,7 @@ from portal.admin import (
     movein,
     network_years,
     publication,
+    system,
 )
 
 __all__ = [
@@ -20,4 +21,5 @@ __all__ = [
     "movein",
     "network_years",
     "publication",
+    "system",
 ]

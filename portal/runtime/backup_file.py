@@ -16,6 +16,7 @@ from core.messages import Refusal
 from portal.runtime.folder import Kind
 
 FORMAT = 1
+DRAFT_PREFIX = ".vorlauf-draft-"
 _MANIFEST = "vorlauf-backup.json"
 _SCRIPT = "database.sql"
 _MANIFEST_BYTES = 1_000_000
@@ -35,7 +36,7 @@ def write_backup_file(file: Path, *, manifest: Manifest, dump: Callable[[IO[byte
         raise Refusal("%(file)s already exists. Choose another name, or add --replace.", file=file)
     try:
         with (
-            tempfile.TemporaryDirectory(dir=file.parent, prefix=".vorlauf-draft-") as folder,
+            tempfile.TemporaryDirectory(dir=file.parent, prefix=DRAFT_PREFIX) as folder,
             Path(folder, "backup").open("wb") as draft,
         ):
             os.fchmod(draft.fileno(), 0o600)

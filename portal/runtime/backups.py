@@ -5,7 +5,7 @@ from itertools import count
 from pathlib import Path
 
 from django.conf import settings
-from django.core.management import call_command
+from django.core.management import CommandError, call_command
 from django.db import connection
 from django.db.migrations.loader import MigrationLoader
 from django.db.migrations.recorder import MigrationRecorder
@@ -53,6 +53,14 @@ def restore(file: Path, *, manifest: Manifest, replace: bool) -> Path | None:
         replace_database(script)
     call_command("migrate", interactive=False, verbosity=0, backup=False)
     return replaced
+
+
+def verify_restored() -> None:
+    """The data stays restored whatever is found, because a faulty backup may be the only one."""
+    try:
+        call_command("verify")
+    except CommandError as error:
+        raise Refusal("The restored data is not sound. %(cause)s Try an earlier backup.", cause=error) from error
 
 
 def _refuse_newer(file: Path, *, manifest: Manifest) -> None:

@@ -1,12 +1,14 @@
 """Getting the database ready, and keeping the demo with its published passwords apart from real data."""
 
 from contextlib import redirect_stdout
+from functools import cache as cache_result
 from io import StringIO
 
 from django.contrib.auth import get_user_model
 from django.core.cache import cache
 from django.core.management import CommandError, call_command
 from django.db import OperationalError, connection, connections, transaction
+from django.db.migrations.loader import MigrationLoader
 from django.db.migrations.recorder import MigrationRecorder
 from redis import RedisError
 
@@ -26,6 +28,15 @@ def check_redis() -> None:
         cache.get("health")
     except RedisError as error:
         raise Refusal("Redis does not answer at REDIS_URL: %(cause)s", cause=error) from error
+
+
+def is_migrated() -> bool:
+    return _migrations_on_disk() <= MigrationRecorder(connection).applied_migrations().keys()
+
+
+@cache_result
+def _migrations_on_disk() -> set[tuple[str, str]]:
+    return set(MigrationLoader(None).graph.leaf_nodes())
 
 
 def claim_database(*, kind: Kind, is_embedded: bool) -> None:

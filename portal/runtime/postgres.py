@@ -37,10 +37,12 @@ def postgres(*, folder: DataFolder, sockets: Path, family: int, durable: bool) -
     pid_file.unlink(missing_ok=True)
     folder.postgres.chmod(0o700)
     _hand_over(folder.postgres)
-    socket_folder(sockets).mkdir(mode=0o700)
+    socket_folder(sockets).mkdir(mode=0o700, exist_ok=True)
     _hand_over(socket_folder(sockets))
 
     settings = {"listen_addresses": "", "unix_socket_directories": socket_folder(sockets), "port": 5432, "jit": "off"}
+    # Otherwise its log would quote the row and the statement of every refused change.
+    settings |= {"log_error_verbosity": "terse", "log_min_error_statement": "panic"}
     if not durable:
         settings |= {"fsync": "off", "synchronous_commit": "off", "full_page_writes": "off"}
     command = [
@@ -110,6 +112,8 @@ def _programs(sockets: Path) -> Path:
     copy = sockets / "programs"
     libraries = package.with_name(f"{package.name}.libs")
     install = copy / package.name / "pginstall"
+    if copy.exists():
+        return install / "bin"
     shutil.copytree(libraries, copy / libraries.name)
     shutil.copytree(package / "pginstall", install, ignore=shutil.ignore_patterns("include", "*.a"))
     for path in (copy, *copy.rglob("*")):

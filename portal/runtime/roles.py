@@ -23,7 +23,7 @@ from portal.runtime.processes import STOP_SIGNALS, end_with_parent, kill_group, 
 
 # A task that is cut off after this time loses nothing: its transaction rolls back, and it is run again.
 _SECONDS_TO_FINISH = 10
-_WORKER = ("worker", "--concurrency=2", "--without-mingle", "--without-gossip", "--without-heartbeat")
+WORKER_OPTIONS = ("--without-mingle", "--without-gossip", "--without-heartbeat")
 
 
 @contextmanager
@@ -31,7 +31,7 @@ def running_roles(*, folder: DataFolder, listener: socket.socket) -> Iterator[li
     get_resolver().url_patterns  # noqa: B018  (imports every view before the fork)
     roles = {
         "web server": (partial(_web, listener), signal.SIGTERM),
-        "worker": (partial(_celery, listener, *_WORKER), signal.SIGKILL),
+        "worker": (partial(_celery, listener, "worker", "--concurrency=2", *WORKER_OPTIONS), signal.SIGKILL),
         "beat": (partial(_celery, listener, "beat", f"--schedule={folder.run / 'beat'}"), signal.SIGKILL),
     }
     processes: list[BaseProcess] = []

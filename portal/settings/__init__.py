@@ -26,6 +26,13 @@ def _required(name: str) -> str:
     return _text(name)
 
 
+def _count(name: str, default: int) -> int:
+    text = _text(name, str(default))
+    if not text.isdecimal():
+        raise ImproperlyConfigured(f"{name} must be a whole number from 0, not {text!r}.")
+    return int(text)
+
+
 DEBUG = env.bool("DEBUG", default=False)
 DEMO = env.bool("DEMO", default=False)
 
@@ -41,10 +48,17 @@ CSRF_TRUSTED_ORIGINS = [_site.origin]
 SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = _site.is_secure
 # Vorlauf speaks no TLS itself, so an https address means that a proxy stands in front of it.
 SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https") if _site.is_secure else None
+SECURE_SSL_REDIRECT = _site.is_secure
+SECURE_SSL_HOST = _site.origin.partition("://")[2]
+SECURE_REDIRECT_EXEMPT = [r"^(health|ready)/$"]
+SECURE_HSTS_SECONDS = 365 * 24 * 60 * 60 if _site.is_secure else 0
+# HSTS for subdomains and its preloading would bind the utility's other sites, so they are not Vorlauf's to decide.
+SILENCED_SYSTEM_CHECKS = ["security.W005", "security.W021"]
 
 _database = env.db_url_config(_required("DATABASE_URL"))
 # A socket folder comes as ?host=, which `dbshell` would not see among the options.
 _database["HOST"] = _database.get("OPTIONS", {}).pop("host", _database.get("HOST", ""))
+_database["OPTIONS"] = {"connect_timeout": 10, **_database.get("OPTIONS", {})}
 DATABASES = {"default": {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True, **_database}}
 
 REDIS_URL = _required("REDIS_URL")
@@ -59,6 +73,12 @@ CACHES = {
 
 CELERY_BROKER_URL = broker_url(REDIS_URL)
 CELERY_TIMEZONE = apps.TIME_ZONE
+# The wait before the second attempt at a mail or a letter. Later waits are multiples of it.
+RETRY_SECONDS: float = 60
+
+BACKUP_DIR = Path(_text("BACKUP_DIR")) if _text("BACKUP_DIR") else DATA_DIR and DataFolder(DATA_DIR).backups
+BACKUP_DAYS = _count("BACKUP_DAYS", 14)
+BACKUP_MONTHS = _count("BACKUP_MONTHS", 12)
 
 if _text("EMAIL_URL"):
     globals().update(env.email_url_config(_text("EMAIL_URL")))
@@ -96,8 +116,11 @@ DATA_UPLOAD_MAX_NUMBER_FIELDS = 5000
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
-    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "formatters": {
+        "json": {"()": "portal.runtime.logs.JsonFormatter"},
+        "plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"},
+    },
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain" if DEBUG or DEMO else "json"}},
     "root": {"handlers": ["stderr"], "level": _text("LOG_LEVEL", "WARNING").upper()},
     "loggers": {
         "django": {"handlers": [], "level": "NOTSET"},

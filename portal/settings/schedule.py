@@ -12,6 +12,8 @@ def _daily(task: str, *, hour: int) -> dict[str, object]:
 
 
 CELERY_BEAT_SCHEDULE = {
+    "note the pulse": _each_minute("portal.tasks.operations.note_pulse"),
+    "back up": {"task": "portal.tasks.operations.back_up_nightly", "schedule": crontab(minute=10)},
     "send mails": _each_minute("core.tasks.send_mails"),
     "resume billing runs": _each_minute("billing.tasks.runs.resume_runs"),
     "resume moving in": _each_minute("portal.tasks.movein.resume_moving_in"),

@@ -1,3 +1,3 @@
-from portal.tasks import movein
+from portal.tasks import movein, operations
 
-__all__ = ["movein"]
+__all__ = ["movein", "operations"]

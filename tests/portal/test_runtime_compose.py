@@ -31,6 +31,11 @@ def test_the_image_is_not_root_and_every_service_waits_for_what_it_needs():
     assert (EXAMPLE["POSTGRES_PASSWORD"], EXAMPLE["SECRET_KEY"]) == ("", "")
 
 
+def test_nothing_ties_the_worker_to_a_single_container():
+    assert not {"container_name", "hostname", "ports"} & SERVICES["worker"].keys()
+    assert not {"--beat", "-B"} & set(SERVICES["worker"]["command"])
+
+
 def test_the_image_can_back_up_the_database_that_it_is_composed_with():
     client = re.search(r"postgresql-client-(\d+)", DOCKERFILE)[1]
 
@@ -67,3 +72,14 @@ def test_web_worker_and_beat_turn_healthy_after_the_migration_step(transactional
             assert wait_until(lambda name=name: is_healthy(name) or time.sleep(1), seconds=120), (
                 tmp_path / f"log-{name}"
             ).read_text()
+
+        # In a container, the host name makes a scaled worker's name its own.
+        second = [*commands["worker"], "--hostname=second"]
+        stack.enter_context(running(second, log=tmp_path / "log-second", stop_signal=signal.SIGKILL, **options))
+
+        def doctor():
+            return subprocess.run(["vorlauf", "doctor"], capture_output=True, text=True, **options).stdout
+
+        assert wait_until(
+            lambda: "Workers that answer: 2.\nok      Scheduled jobs are running." in doctor(), seconds=90
+        )

@@ -121,7 +121,7 @@ def test_missing_system_packages_are_installed_by_whoever_may(tmp_path, monkeypa
 
 def test_the_manual_names_every_variable_that_the_settings_read():
     source = "".join(file.read_text() for file in (paths.ASSETS_DIR / "portal/settings").glob("*.py"))
-    names = set(re.findall(r'(?:_text|_required|env\.\w+)\("([A-Z_]+)"', source))
+    names = set(re.findall(r'(?:_text|_required|_count|env\.\w+)\("([A-Z_]+)"', source))
     manual = (paths.ASSETS_DIR / "docs/operations.md").read_text()
 
     assert "DATABASE_URL" in names

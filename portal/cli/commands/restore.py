@@ -1,4 +1,4 @@
-"""Fill the database from a backup. Stop Vorlauf first."""
+"""Fill the database from a backup, and verify it. Stop Vorlauf first."""
 
 import os
 from argparse import ArgumentParser, Namespace
@@ -30,9 +30,10 @@ def run(options: Namespace) -> int:
         database.check_database()
         replaced = backups.restore(options.file, manifest=manifest, replace=options.replace)
         folder.remember(kind=manifest.kind, site_url=folder.site_url())
-    if replaced:
-        print(f"What the database held before is in {replaced}")
-    print(f"The backup of {manifest.created_at.astimezone():%Y-%m-%d %H:%M %Z} is restored.")
-    if manifest.kind is Kind.DEMO:
-        print("It holds the demo, whose passwords are public.")
+        if replaced:
+            print(f"What the database held before is in {replaced}")
+        print(f"The backup of {manifest.created_at.astimezone():%Y-%m-%d %H:%M %Z} is restored.", flush=True)
+        if manifest.kind is Kind.DEMO:
+            print("It holds the demo, whose passwords are public.")
+        backups.verify_restored()
     return 0

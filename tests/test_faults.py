@@ -1,0 +1,28 @@
+"""The short form of `benchmarks/run faults`."""
+
+import json
+import os
+import subprocess
+import sys
+
+from portal.paths import ASSETS_DIR
+from tests.support.services_commands import external_services, vorlauf
+
+
+def test_billing_mailing_and_collection_finish_by_themselves_whatever_fails(transactional_db, tmp_path):
+    with external_services(migrated=True) as variables:
+        assert vorlauf(tmp_path, "backup", tmp_path / "empty.zip", **variables).returncode == 0
+    options = ["--rounds=1", "--contracts=4", f"--schema={tmp_path / 'empty.zip'}", "--json"]
+
+    result = subprocess.run(
+        [sys.executable, "-m", "benchmarks", "faults", *options],
+        cwd=ASSETS_DIR,
+        env={"PATH": os.environ["PATH"]},
+        capture_output=True,
+        text=True,
+    )
+
+    assert result.returncode == 0, result.stderr
+    figures = json.loads(result.stdout)
+    assert (figures["rounds"], figures["faults"], figures["bills"], figures["mails"]) == (1, 6, 4, 4)
+    assert figures["debits"] > 0
