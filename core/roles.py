@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import wraps
 from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
 
@@ -14,6 +15,8 @@ if TYPE_CHECKING:
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
+
+_actor: ContextVar["User | None"] = ContextVar("actor", default=None)
 
 
 class Role(models.TextChoices):
@@ -41,11 +44,19 @@ def require_role(user: "User | None", *roles: Role) -> None:
 
 @contextmanager
 def acting_as(user: "User | None") -> Iterator[None]:
-    """One transaction, whose changes the audit trail puts down to the user."""
-    with transaction.atomic():
-        with connection.cursor() as cursor:
-            cursor.execute("SELECT set_config('vorlauf.actor', %s, true)", [str(user.pk) if user else ""])
-        yield
+    """One transaction, whose changes the audit trail puts down to the user.
+
+    What Vorlauf itself does inside a user's step is put down to that user.
+    """
+    actor = user or _actor.get()
+    outer = _actor.set(actor)
+    try:
+        with transaction.atomic():
+            with connection.cursor() as cursor:
+                cursor.execute("SELECT set_config('vorlauf.actor', %s, true)", [str(actor.pk) if actor else ""])
+            yield
+    finally:
+        _actor.reset(outer)
 
 
 def service(*roles: Role) -> Callable[[Callable[Arguments, Result]], Callable[Arguments, Result]]:

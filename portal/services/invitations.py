@@ -19,12 +19,11 @@ from core.messages import Message, Refusal
 from core.models import User
 from core.periods import DAY
 from core.queries import the_utility
-from core.roles import Role, service
+from core.roles import Role, acting_as, service
 from core.services.mail import compose_mail, queue_mails
 from core.services.records import locked
 from portal.models import AccessCode
 from portal.services.accounts import create_account, invite, lock_accounts
-from portal.services.on_behalf import on_behalf_of
 
 CODE_LIFE = timedelta(days=60)
 _CODE_LETTERS = "ABCDEFGHJKMNPQRSTUVWXYZ23456789"
@@ -146,7 +145,7 @@ def redeem_code(typed: str, *, today: date, by: User) -> Customer:
 
 
 def _spend(code: AccessCode, *, login: User, today: date) -> None:
-    with on_behalf_of(login):
+    with acting_as(login):
         if not _usable_codes(today).filter(pk=code.pk).update(used_by=login):
             raise _no_such_code()
         grant_access(code.customer, user=login, by=None)

@@ -17,12 +17,12 @@ from core.i18n import in_german
 from core.messages import Message, Refusal
 from core.models import User
 from core.queries import the_utility
-from core.roles import Role, service
+from core.roles import Role, acting_as, service
 from core.services.mail import compose_mail, queue_mails
 from core.services.records import locked
 from payments.services.sepa_notices import add_mandate
 from portal.services.accounts import change_account
-from portal.services.on_behalf import on_behalf_of, require_access, require_password
+from portal.services.on_behalf import require_access, require_password
 
 _NEW_ADDRESS = "vorlauf.new-address"
 
@@ -36,7 +36,7 @@ def change_address(
     customer = locked(customer)
     customer.care_of, customer.street, customer.postcode = care_of, street, postcode
     customer.town, customer.country, customer.phone = town, country, phone
-    with on_behalf_of(by):
+    with acting_as(by):
         return save_customer(customer, by=None)
 
 
@@ -52,7 +52,7 @@ def change_delivery(
         _tell([customer.email], "mail/customer_address_changed.txt", customer=customer, new_address=by.email)
         customer.email = by.email
     customer.delivery = delivery
-    with on_behalf_of(by):
+    with acting_as(by):
         return save_customer(customer, by=None)
 
 
@@ -88,7 +88,7 @@ def confirm_new_email(token: str, *, by: User) -> User:
     if User.objects.filter(email=new).exists():
         raise Refusal("This address already has an account of its own. Please call us, and we will give it access.")
     edited.email = new
-    with on_behalf_of(by):
+    with acting_as(by):
         account = change_account(edited, by=None)
         for customer in customers_of(account).filter(email__iexact=old).order_by("pk").select_for_update(no_key=True):
             customer.email = new
@@ -121,7 +121,7 @@ def give_mandate(
         signed_date=today,
         notice_days=the_utility().debit_notice_days,
     )
-    with on_behalf_of(by):
+    with acting_as(by):
         mandate = add_mandate(mandate, today=today, by=None)
     _tell(_addresses_of(customer), "mail/mandate_given.txt", customer=customer, mandate=mandate, login=by)
     return mandate
@@ -132,7 +132,7 @@ def revoke_mandate(mandate: Mandate, *, password: str, today: date, by: User) ->
     customer = mandate.customer
     require_access(customer, by=by)
     require_password(password, by=by)
-    with on_behalf_of(by):
+    with acting_as(by):
         mandate = end_mandate(mandate, reason=in_german(Message("Revoked in the portal")), today=today, by=None)
     _tell(_addresses_of(customer), "mail/mandate_revoked.txt", customer=customer, mandate=mandate, login=by)
     return mandate

@@ -19,7 +19,7 @@ from contracts.services.readings import add_reading, lock_meters, reject_reading
 from core.messages import Message, Refusal, to_json
 from core.models import User
 from core.periods import add_months
-from core.roles import Role, service
+from core.roles import Role, acting_as, service
 from core.services.documents import Upload, store_upload
 from core.services.records import locked
 from portal.customer.outlooks import standings_of
@@ -27,7 +27,7 @@ from portal.customer.queries import first_unbilled_day, meters_of, readings_of
 from portal.customer.wishes import Kind, Wish, cost_of
 from portal.models import CustomerRequest
 from portal.services.inbox import set_instalment
-from portal.services.on_behalf import on_behalf_of, require_access
+from portal.services.on_behalf import require_access
 
 State = CustomerRequest.State
 MONTHS_AHEAD = 12
@@ -43,7 +43,7 @@ def send_reading(
     if not meters_of(contract, since=contract.start_date).filter(pk=meter.pk).exists():
         raise PermissionDenied
     _check_unbilled(contract, day)
-    with on_behalf_of(by):
+    with acting_as(by):
         reading = add_reading(meter, day=day, value=value, source=Reading.Source.CUSTOMER, today=today, by=None)
     Reading.objects.filter(pk=reading.pk, source=Reading.Source.CUSTOMER, entered_by=None).update(entered_by=by)
     standing = reading.requests.filter(contract=contract, state__in=[State.WAITING, State.ACCEPTED]).first()
@@ -70,7 +70,7 @@ def change_instalment(contract: Contract, *, amount: Decimal, text: str = "", to
         raise Refusal("That is your instalment already.")
     request = _new(Kind.INSTALMENT, contract, Wish(amount=amount), text=text, today=today, by=by)
     if (limits := standing.limits) and amount in limits:
-        with on_behalf_of(by):
+        with acting_as(by):
             return _settled(request, set_instalment(contract, amount=amount, today=today, by=None), today=today)
     if not text.strip():
         raise Refusal("We need to look at this amount first. Please tell us briefly why it suits you.")
@@ -195,7 +195,7 @@ def withdraw_request(request: CustomerRequest, *, today: date, by: User) -> Cust
         raise Refusal("This request is no longer waiting.")
     reading = request.reading
     if reading and (reading.state, reading.source) == (Reading.State.DOUBTFUL, Reading.Source.CUSTOMER):
-        with on_behalf_of(by):
+        with acting_as(by):
             reject_reading(reading, by=None)
     request.state, request.decided_date, request.decided_by = State.WITHDRAWN, today, by
     request.outcome_document = None
