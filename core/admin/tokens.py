@@ -29,7 +29,7 @@ class ApiTokenAdmin(RecordAdmin):
     list_display = fields = ["name", "may", "created_at", "used_date", "revoked_at"]
     actions_detail = ["revoke"]
 
-    @display(description=_("may"))
+    @display(description=_("permissions"))
     def may(self, token: ApiToken) -> str:
         return ", ".join(str(ApiToken.Scope(scope).label) for scope in token.scopes)
 

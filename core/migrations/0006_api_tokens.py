@@ -18,7 +18,7 @@ class Migration(migrations.Migration):
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
                 ('name', models.CharField(max_length=80, verbose_name='name')),
-                ('scopes', django.contrib.postgres.fields.ArrayField(base_field=models.CharField(choices=[('readings:write', 'Send readings'), ('contracts:read', 'Read contracts'), ('bills:read', 'Read bills'), ('documents:read', 'Read documents')], max_length=20), size=None, verbose_name='may')),
+                ('scopes', django.contrib.postgres.fields.ArrayField(base_field=models.CharField(choices=[('readings:write', 'Send readings'), ('contracts:read', 'Read contracts'), ('bills:read', 'Read bills'), ('documents:read', 'Read documents')], max_length=20), size=None, verbose_name='permissions')),
                 ('sha256', models.CharField(editable=False, max_length=64, unique=True)),
                 ('created_at', models.DateTimeField(auto_now_add=True, verbose_name='created at')),
                 ('used_date', models.DateField(editable=False, null=True, verbose_name='last used on')),

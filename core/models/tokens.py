@@ -15,7 +15,7 @@ class ApiToken(models.Model):
         READ_DOCUMENTS = "documents:read", _("Read documents")
 
     name = models.CharField(_("name"), max_length=80)
-    scopes = ArrayField(models.CharField(max_length=20, choices=Scope.choices), verbose_name=_("may"))
+    scopes = ArrayField(models.CharField(max_length=20, choices=Scope.choices), verbose_name=_("permissions"))
     sha256 = models.CharField(max_length=64, unique=True, editable=False)
     created_at = models.DateTimeField(_("created at"), auto_now_add=True)
     used_date = models.DateField(_("last used on"), null=True, editable=False)
