@@ -28,7 +28,7 @@ ENTRIES = [
     Entry(_("Prices"), "public:networks"),
     Entry(_("House connection"), "connections:start"),
     Entry(_("Office"), "admin:index", STAFF),
-    Entry(_("Change password"), "account_change_password", tuple(Role)),
+    Entry(_("Change password"), "account_change_password", STAFF),
     Entry(_("Sign in"), "account_login", for_visitors=True),
 ]
 
