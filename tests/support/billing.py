@@ -44,9 +44,11 @@ def issued_bill(contract=None, period=YEAR, today=TODAY, **options):
 
 
 def finish(run, today=TODAY):
-    while work_on_batch(run.pk, today=today):
-        pass
+    """A real worker may hold the last batch, which is then waited for."""
     run.refresh_from_db()
+    while run.is_working:
+        work_on_batch(run.pk, today=today)
+        run.refresh_from_db()
     return run
 
 

@@ -11,6 +11,9 @@ from portal.runtime.system import find_chromium
 
 _QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 
+# Intercepting requests would do the same, but it switches the browser's cache off.
+_ONLY_LOCALHOST = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost"
+
 
 @pytest.fixture(scope="module")
 def browser():
@@ -24,7 +27,7 @@ def browser():
     if program is None:
         pytest.fail("Chromium is not on the PATH; scripts/test installs it.")
     with mock.patch.dict(os.environ, DJANGO_ALLOW_ASYNC_UNSAFE="true"), sync_playwright() as playwright:
-        chromium = playwright.chromium.launch(executable_path=program, args=_QUIET)
+        chromium = playwright.chromium.launch(executable_path=program, args=[*_QUIET, _ONLY_LOCALHOST])
         yield chromium
         chromium.close()
         connections.close_all()
@@ -40,9 +43,9 @@ def browser_problems():
 def new_page(browser, live_server, transactional_db, browser_problems):
     """Opens a page with cookies of its own, one for each person in a test. `page.goto` takes paths."""
 
-    def refuse(route):
-        browser_problems.append(f"request to another host: {route.request.url}")
-        route.abort()
+    def watch(request):
+        if request.url.startswith("http") and urlsplit(request.url).netloc != urlsplit(live_server.url).netloc:
+            browser_problems.append(f"request to another host: {request.url}")
 
     def note(message):
         if message.type == "error":
@@ -51,7 +54,7 @@ def new_page(browser, live_server, transactional_db, browser_problems):
     def open_page(**options):
         defaults = {"base_url": live_server.url, "locale": "de-DE", "timezone_id": "Europe/Berlin"}
         context = stack.enter_context(browser.new_context(**defaults | options))
-        context.route(lambda url: urlsplit(url).netloc != urlsplit(live_server.url).netloc, refuse)
+        context.on("request", watch)
         context.on("console", note)
         context.on("weberror", lambda error: browser_problems.append(f"script: {error.error}"))
         return context.new_page()

@@ -39,7 +39,7 @@ def calculated(client, name, **query):
 def test_the_start_page_offers_visitors_both_prices_and_sign_in(client, operator):
     links = re.findall(r'class="button primary" href="([^"]+)"', client.get("/").text)
 
-    assert links == ["/preise/", "/anmelden/"]
+    assert links == ["/preise/", "/anschluss/", "/anmelden/"]
 
 
 @pytest.mark.parametrize("name", example_names())
