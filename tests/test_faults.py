@@ -6,10 +6,12 @@ import subprocess
 import sys
 
 from portal.paths import ASSETS_DIR
+from tests.support.fixtures import add_statutory_figures
 from tests.support.services_commands import external_services, vorlauf
 
 
 def test_billing_mailing_and_collection_finish_by_themselves_whatever_fails(transactional_db, tmp_path):
+    add_statutory_figures()
     with external_services(migrated=True) as variables:
         assert vorlauf(tmp_path, "backup", tmp_path / "empty.zip", **variables).returncode == 0
     options = ["--rounds=1", "--contracts=4", f"--schema={tmp_path / 'empty.zip'}", "--json"]
