@@ -14,7 +14,7 @@ Thing = TypeVar("Thing")
 Record = TypeVar("Record", bound=models.Model)
 
 
-def batches(things: Iterable[Thing], size: int) -> Iterator[list[Thing]]:
+def batches(things: Iterable[Thing], size: int = 1000) -> Iterator[list[Thing]]:
     rest = iter(things)
     while batch := list(islice(rest, size)):
         yield batch

@@ -9,16 +9,16 @@ from django import forms
 from django.contrib import messages
 from django.db import models
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
-from django.urls import path, reverse
+from django.urls import reverse
 from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
 from billing.models import SentForm
 from billing.services.sent_forms import only_once
 from contracts.models import Customer
-from core.admin.base import RecordAdmin, admin_url, signed_in
+from core.admin.base import admin_url
 from core.admin.forms import AdminForm
-from core.roles import Role, has_role, require_role
+from core.admin.steps import StepsAdmin
 
 
 def account_url(customer_id: int) -> str:
@@ -33,38 +33,16 @@ class OnceForm(AdminForm):
     token = forms.UUIDField(widget=forms.HiddenInput, initial=uuid4)
 
 
-class BookingAdmin(RecordAdmin):
-    """Its records are made by steps and never edited. Each has a page of its own in place of a form."""
+class BookingAdmin(StepsAdmin):
+    """Each record has a page of its own in place of a form."""
 
-    edit_roles = ()
     record_template: str
 
     class Media:
         css = {"all": ["vorlauf/account.css"]}
 
-    def operator_views(self) -> Mapping[str, tuple[str, Callable[..., HttpResponse]]]:
-        """By name, the route and the view."""
-        return {}
-
     def record_context(self, request: HttpRequest, record: Any) -> dict[str, Any]:
         return {}
-
-    def get_urls(self) -> list[Any]:
-        def for_operators(view: Callable[..., HttpResponse]) -> Any:
-            def checked(request: HttpRequest, **ids: int) -> HttpResponse:
-                require_role(signed_in(request), Role.OPERATOR)
-                return view(request, **ids)
-
-            return self.admin_site.admin_view(checked)
-
-        own = [
-            path(route, for_operators(view), name=f"billing_{self.opts.model_name}_{name}")
-            for name, (route, view) in self.operator_views().items()
-        ]
-        return [*own, *super().get_urls()]
-
-    def has_book_permission(self, request: HttpRequest, object_id: Any = None) -> bool:
-        return has_role(request.user, Role.OPERATOR)
 
     def change_view(self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any) -> HttpResponse:
         record = self.record(request, object_id)

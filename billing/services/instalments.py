@@ -1,11 +1,9 @@
 """Keeping the booked instalments in step with the plans."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date, timedelta
 from decimal import Decimal
-from itertools import islice
-from typing import TypeVar
 
 from django.db import transaction
 from django.db.models import Max, QuerySet
@@ -16,6 +14,7 @@ from billing.calculation.instalments import Plan, called_for
 from billing.models import BilledPeriod, Entry, InstalmentPlan
 from billing.services.ledger import lock_accounts, reverse, settle_accounts
 from contracts.models import Contract, Rhythm
+from core.bulk import batches
 from core.periods import DAY, Period, month_of
 from core.queries import the_utility, vat_table
 from core.vat import VatClass
@@ -23,15 +22,6 @@ from core.working_days import next_working_day
 
 DAYS_AHEAD = 14
 """An instalment is booked this early, so that a direct debit can be sent in time."""
-BATCH_SIZE = 1000
-
-Thing = TypeVar("Thing")
-
-
-def batches(things: Iterable[Thing]) -> Iterator[list[Thing]]:
-    rest = iter(list(things))
-    while batch := list(islice(rest, BATCH_SIZE)):
-        yield batch
 
 
 def book_instalments(*, today: date) -> int:

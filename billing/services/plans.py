@@ -12,11 +12,12 @@ from billing.calculation.storage import sha256_of
 from billing.models import Entry, InstalmentPlan
 from billing.queries.plans import Planner, Proposal, contracts_to_adjust, contracts_without_plan, newest_plans
 from billing.services.instalment_notices import queue_notices
-from billing.services.instalments import batches, book_instalments_of, changeable, load_plans
+from billing.services.instalments import book_instalments_of, changeable, load_plans
 from billing.services.issuing import payment_terms
 from billing.services.ledger import lock_accounts
 from billing.services.payments import check_amount, checked_reason
 from contracts.models import Contract
+from core.bulk import batches
 from core.messages import Refusal
 from core.models import User
 from core.money import ZERO, cents

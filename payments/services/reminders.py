@@ -10,9 +10,9 @@ from django.db import transaction
 from billing.models import Entry, Letter
 from billing.presentation.contexts import pack
 from billing.presentation.payment import transfer_context
-from billing.services.instalments import batches
 from billing.services.ledger import lock_accounts
 from billing.services.letters import NewLetter, queue_letters
+from core.bulk import batches
 from core.i18n import in_german
 from core.messages import Message, to_json
 from core.models import User

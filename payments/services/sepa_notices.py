@@ -10,7 +10,7 @@ from django.db.models.functions import Now
 
 from billing.models import Entry, Letter, PreNotification
 from billing.presentation.payment import debit_facts
-from billing.services.instalments import batches, load_plans, owed_in
+from billing.services.instalments import load_plans, owed_in
 from billing.services.ledger import lock_accounts
 from billing.services.letters import NewLetter, queue_letters
 from billing.services.payments import checked_reason
@@ -18,7 +18,7 @@ from billing.services.pre_notifications import direct_debit
 from contracts.models import Contract, Mandate
 from contracts.queries.mandates import Mandates
 from contracts.services.mandates import record_mandate, resume_mandate
-from core.bulk import insert_rows
+from core.bulk import batches, insert_rows
 from core.messages import Message, Refusal
 from core.models import User, Utility
 from core.periods import DAY, Period, add_months, month_of

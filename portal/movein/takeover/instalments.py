@@ -10,9 +10,9 @@ from billing.calculation.instalments import Plan, Schedule
 from billing.calculation.parts import billing_year
 from billing.models import Allocation, BilledPeriod, Entry, InstalmentPlan, TakenOverPayment
 from billing.queries.plans import Planner, newest_plans
-from billing.services.instalments import batches, book_instalments_of
+from billing.services.instalments import book_instalments_of
 from contracts.models import Contract
-from core.bulk import insert_rows
+from core.bulk import batches, insert_rows
 from core.i18n import in_german
 from core.messages import Message, Refusal
 from core.money import ZERO
