@@ -1,6 +1,6 @@
 """Index series and their values."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 from urllib.parse import urlencode
@@ -85,12 +85,12 @@ class IndexSeriesAdmin(RecordAdmin):
         return work
 
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> Any:
-        response = super().changelist_view(request, {"has_credentials": genesis_access().has_credentials})
-        if listing := getattr(response, "context_data", {}).get("cl"):
-            loaded = load_series(series.key for series in listing.result_list)
-            for series in listing.result_list:
-                series.loaded = loaded[series.key]
-        return response
+        return super().changelist_view(request, {"has_credentials": genesis_access().has_credentials})
+
+    def load_for_rows(self, records: Sequence[Any]) -> None:
+        loaded = load_series(series.key for series in records)
+        for series in records:
+            series.loaded = loaded[series.key]
 
     @display(description=_("unit"))
     def measure(self, series: Any) -> str:
