@@ -17,7 +17,6 @@ from core.messages import Refusal
 from core.parsing import decode_text, parse_date, parse_number
 from core.tables import read_tables
 from payments.statements.files import read_statements
-from portal.movein.spreadsheet.columns import open_book
 from portal.movein.spreadsheet.reading import read_lines
 from portal.runtime.backup_file import FORMAT, check_backup_file
 from tariffs.formulas import evaluate, parse_formula, typeset
@@ -27,7 +26,7 @@ from tests.contracts.test_reading_files import ELVACO, answer, record, telegram
 from tests.support import statements
 from tests.support.files import workbook, zipped
 from tests.support.genesis import flat_file, flat_row
-from tests.support.movein import ERIKA, HANS, TODAY, choices_for, table
+from tests.support.movein import ERIKA, HANS, TODAY, choices_for, open_book, table
 from tests.support.mutations import mutated
 from tests.support.statements import Line
 

@@ -98,7 +98,7 @@ class _Batch:
 
     def _parts(self, request: Request) -> Iterator[Part]:
         contract, case = request.contract, self.cases[request.contract.pk]
-        if days := request.period.within(_first_day_to_bill(contract), contract.end_date):
+        if days := request.period.within(contract.first_day_to_bill, contract.end_date):
             yield from parts_of(
                 days,
                 last_day=contract.end_date,
@@ -212,10 +212,6 @@ class _Batch:
         for charge in Charge.objects.filter(contract__in=list(self.cases), bill=None).order_by("date", "pk"):
             waiting[charge.contract_id].append(charge)
         return waiting
-
-
-def _first_day_to_bill(contract: Contract) -> date:
-    return max(contract.start_date, contract.billed_elsewhere_to + DAY if contract.billed_elsewhere_to else date.min)
 
 
 def _belongs_to(instalment: Instalment, contract: Contract, part: Part) -> bool:

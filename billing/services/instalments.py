@@ -49,7 +49,7 @@ def book_instalments_of(contract_ids: Sequence[int], *, today: date) -> list[Ent
     last_billed = dict(claims.values_list("contract_id").annotate(Max("end_date")))
     vat, state, entries = vat_table(), the_utility().state, []
     for contract in contracts.values():
-        done = [contract.start_date - DAY, contract.billed_elsewhere_to, last_billed.get(contract.pk)]
+        done = [contract.first_day_to_bill - DAY, last_billed.get(contract.pk)]
         if contract.pk in last_booked:
             done.append(month_of(last_booked[contract.pk]).end)
         first, last = max(day for day in done if day) + DAY, today + timedelta(days=DAYS_AHEAD)

@@ -8,6 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from contracts.models.customers import Customer, check_postcode, validate_number
 from core.models.fields import ExactField, days, same
+from core.periods import DAY
 from core.search import search_column
 from core.templatetags.vorlauf import day
 from core.triggers import audited
@@ -135,6 +136,11 @@ class Contract(models.Model):
 
     def __str__(self) -> str:
         return self.number
+
+    @property
+    def first_day_to_bill(self) -> date:
+        """The first day of supply that was not billed outside Vorlauf."""
+        return max(self.start_date, self.billed_elsewhere_to + DAY) if self.billed_elsewhere_to else self.start_date
 
     def rhythm_on(self, day: date) -> Rhythm:
         """`rhythm` holds until the first change. For many contracts, prefetch `rhythm_changes` or `LISTED_RHYTHMS`."""

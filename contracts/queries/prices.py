@@ -58,7 +58,7 @@ def terms_and_sheet(contract: Contract, day: date) -> tuple[Terms, Sheet]:
 def gaps_of(contract: Contract, *, today: date) -> list[tuple[date, Message]]:
     """Why the contract cannot be priced, from its first day here to today or to the last change entered ahead."""
     terms, agreements = load_terms([contract.pk])[contract.pk], load_agreements([contract.pk])[contract.pk]
-    first = max(contract.start_date, contract.billed_elsewhere_to + DAY if contract.billed_elsewhere_to else date.min)
+    first = contract.first_day_to_bill
     last = max(today, first, *(one.start for one in terms), *(one.start for one in agreements))
     period = Period(first, last).within(None, contract.end_date)
     if period is None or not terms:

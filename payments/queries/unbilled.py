@@ -124,8 +124,7 @@ def _priced(contract: Contract, case: Case, part: Part, heat_lines: Mapping[int,
 
 
 def _gaps(contract: Contract, day: date, billed: Sequence[Billed]) -> list[Period]:
-    first = max(contract.start_date, contract.billed_elsewhere_to + DAY if contract.billed_elsewhere_to else date.min)
-    days = Period(contract.start_date, day).within(first, contract.end_date)
+    days = Period(contract.start_date, day).within(contract.first_day_to_bill, contract.end_date)
     return days.without(bill.period for bill in billed) if days else []
 
 

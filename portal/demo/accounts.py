@@ -13,7 +13,7 @@ from billing.services.plans import set_plan
 from contracts.models import Contract
 from core.periods import add_months
 from portal.demo import networks, roster
-from portal.demo.customers import contract_of, first_day_billed
+from portal.demo.customers import contract_of
 from portal.demo.story import Demo, Event
 from tariffs.pricing.sheet import Purpose
 
@@ -31,7 +31,7 @@ _EUROS_A_KWH = {
 def events(demo: Demo) -> Iterator[Event]:
     if demo.is_new:
         for contract in Contract.objects.filter(instalments__gt=0).select_related("supply_point__network"):
-            yield Event(first_day_billed(contract), partial(_take_over_plan, contract, demo))
+            yield Event(contract.first_day_to_bill, partial(_take_over_plan, contract, demo))
         day = add_months(demo.second_year.start, 8)
         yield Event(day, partial(_charge_fee, day, demo))
     yield Event(demo.today, partial(collect, demo.today, demo))
@@ -54,7 +54,7 @@ def collect(today: date, demo: Demo) -> None:
 
 
 def _take_over_plan(contract: Contract, demo: Demo) -> None:
-    point, day = contract.supply_point, first_day_billed(contract)
+    point, day = contract.supply_point, contract.first_day_to_bill
     assert point.expected_kwh
     amount = point.expected_kwh * Decimal(_EUROS_A_KWH[point.network.slug]) // contract.instalments
     set_plan(

@@ -17,7 +17,7 @@ from contracts.services.readings import add_reading, correct_reading
 from core.periods import DAY
 from portal.demo import roster
 from portal.demo.accounts import collect
-from portal.demo.customers import contract_of, first_day_billed
+from portal.demo.customers import contract_of
 from portal.demo.readings import meter_of, read_meters, state_on
 from portal.demo.story import RUN_DELAY, Demo, Event
 from tariffs.models import Network
@@ -54,7 +54,7 @@ def _runs_not_issued(demo: Demo) -> Iterator[BillingRun]:
         first_month = min(first_months(network).values(), default=1)
         known = {(run.period, run.rhythm): run for run in network.runs.order_by("pk")}
         for rhythm in sorted({contract.rhythm for contract in contracts}):
-            first = max(demo.start, min(first_day_billed(one) for one in contracts if one.rhythm == rhythm))
+            first = max(demo.start, min(one.first_day_to_bill for one in contracts if one.rhythm == rhythm))
             period = last_period(rhythm, first_month=first_month, ended_by=demo.today - DAY)
             while period.end >= first:
                 new = BillingRun(network=network, start_date=period.start, end_date=period.end, rhythm=rhythm)

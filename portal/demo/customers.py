@@ -42,10 +42,6 @@ def contract_of(name: str) -> Contract:
     return Contract.objects.filter(customer__name=name).earliest("pk")
 
 
-def first_day_billed(contract: Contract) -> date:
-    return contract.billed_elsewhere_to + DAY if contract.billed_elsewhere_to else contract.start_date
-
-
 def _new_customer(supply: Supply, demo: Demo) -> Customer:
     customer = Customer(name=supply.name, kind=supply.kind, street=supply.street, postcode=POSTCODE, town=TOWN)
     customer.email = f"{slugify(supply.name).replace('-', '.')}@post.example"
@@ -110,7 +106,7 @@ def _agree(name: str, kind: str, component: str, value: str, *, reason: str, dem
         kind=kind,
         component=component,
         value=Decimal(value),
-        valid_from=first_day_billed(contract),
+        valid_from=contract.first_day_to_bill,
         reason=reason,
     )
     price = submit_agreement(draft_agreement(price, by=demo.operator), by=demo.operator)

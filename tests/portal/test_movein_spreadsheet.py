@@ -11,12 +11,12 @@ from core.messages import Refusal
 from core.tables.writer import write_workbook
 from core.vat import STATUTORY_VAT
 from portal.movein.spreadsheet.advances import spread, vat_in, with_stated_vat
-from portal.movein.spreadsheet.columns import MAX_ROWS, open_book
+from portal.movein.spreadsheet.columns import MAX_ROWS
 from portal.movein.spreadsheet.fields import FIELDS
 from portal.movein.spreadsheet.reading import read_lines
 from portal.movein.spreadsheet.template import write_template
 from tariffs.pricing.sheet import Option, OptionKind
-from tests.support.movein import ERIKA, HANS, TODAY, choices_for, table, without
+from tests.support.movein import ERIKA, HANS, TODAY, choices_for, open_book, table, without
 
 STAND = "Zählerstand 31.12.2025"
 

@@ -3,9 +3,10 @@ from datetime import date
 from core.messages import from_json
 from core.models import Utility
 from core.services.documents import Upload
+from core.tables import read_tables
 from portal.movein.imports import start_dry_run, start_import, upload_file, work_on_import
 from portal.movein.options import options_of_tariffs
-from portal.movein.spreadsheet.columns import open_book
+from portal.movein.spreadsheet.columns import book_from
 from portal.movein.spreadsheet.lines import Choices
 
 TODAY = date(2026, 7, 20)
@@ -61,6 +62,10 @@ def table(*rows):
 
 def with_creditor_id():
     Utility.objects.update(creditor_id="DE98ZZZ09999999999")
+
+
+def open_book(content, options=()):
+    return book_from(read_tables(content), options=options)
 
 
 def choices_for(content, options=(), **choices):
