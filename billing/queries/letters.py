@@ -8,19 +8,12 @@ from django.db.models import QuerySet
 
 from billing.calculation.due_dates import PaymentTerms
 from billing.models import Delivery, Letter, PrintFile
-from contracts.models import Customer
-from core.models import User
 from core.pdf import current_sender, render_pdf
 from core.queries import the_utility
-from core.roles import Role
 
 LEAST_DAYS_TO_PAY = 14
 """AVBFernwärmeV § 27(1)."""
 _A4_POINTS = (595, 842)
-
-
-def portal_logins(customer: Customer) -> list[User]:
-    return list(User.objects.with_role(Role.CUSTOMER).filter(accesses__customer=customer))
 
 
 def earliest_due_date(posted: date) -> date:

@@ -4,8 +4,8 @@ from datetime import date
 
 from billing.calculation.storage import to_document
 from billing.models import Delivery, Letter, PrintFile
-from billing.queries.letters import portal_logins
 from contracts.models import Customer
+from contracts.queries.access import portal_logins
 from core.messages import Refusal
 from core.models import User
 from core.queries import the_utility

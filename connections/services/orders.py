@@ -6,12 +6,12 @@ from django.conf import settings
 from django.core.exceptions import PermissionDenied
 from django.urls import reverse
 
-from billing.queries.letters import portal_logins
 from connections.calculation.states import OFFERED, State, Step, after
 from connections.models import Attachment, Costing, Order
 from connections.queries.orders import Dossier, dossier_of, follow_up_kinds, orders_of
 from connections.services.steps import open_for, take, tell_office, write
 from contracts.models import ContractTerms, Customer, SupplyPoint
+from contracts.queries.access import portal_logins
 from contracts.services.numbers import next_numbers
 from core.messages import Message, Refusal
 from core.models import User

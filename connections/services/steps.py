@@ -7,12 +7,12 @@ from django.urls import reverse
 from django.utils import translation
 
 from billing.models import Letter
-from billing.queries.letters import portal_logins
 from billing.services.ledger import lock_accounts
 from billing.services.letters import NewLetter, queue_letters
 from connections.calculation.states import Step, after
 from connections.models import Order, OrderLetter
 from connections.queries.orders import Dossier, dossier_of
+from contracts.queries.access import portal_logins
 from contracts.services.supply_points import lock_supply_points
 from core.i18n import say
 from core.messages import Message

@@ -18,7 +18,8 @@ from contracts.queries.customers import CUSTOMER_COLUMNS
 from contracts.services.customers import delete_customer, revoke_access, save_customer
 from core import countries
 from core.admin.base import MenuEntry, Section, admin_link, signed_in
-from core.admin.forms import themed
+from core.admin.forms import fieldsets_without, themed
+from core.admin.passwords import PasswordForChanges
 from core.roles import Role, require_role
 from core.search import any_of
 
@@ -28,17 +29,22 @@ def country_field() -> forms.Field:
     return themed(forms.ChoiceField(label=_("Country"), choices=choices, initial="DE"))
 
 
+class CustomerForm(PasswordForChanges):
+    guarded = "email"
+
+
 @admin.register(Customer)
 class CustomerAdmin(PanelAdmin):
     menu = MenuEntry(Section.CUSTOMERS, "group", 10)
     save_service = staticmethod(save_customer)
+    form = CustomerForm
     search_columns = CUSTOMER_COLUMNS
     search_help_text = _("Name, address, number or meter number")
     list_display = ["name", "number", "postal_address", "kind", "running_contracts"]
     list_filter = ["kind", "delivery"]
     fieldsets = [
         (_("Billing address"), {"fields": ["name", "care_of", "street", ("postcode", "town"), "country"]}),
-        (_("Contact"), {"fields": ["email", "phone", "delivery"]}),
+        (_("Contact"), {"fields": ["email", "own_password", "phone", "delivery"]}),
         (_("Further details"), {"fields": [("number", "kind"), "vat_id", "leitweg_id", "note"]}),
     ]
     panels = [
@@ -46,6 +52,10 @@ class CustomerAdmin(PanelAdmin):
         "admin/contracts/panels/supply_points.html",
         "admin/contracts/panels/access.html",
     ]
+
+    def get_fieldsets(self, request: HttpRequest, obj: Any = None) -> Any:
+        may_change = obj and self.has_change_permission(request, obj)
+        return self.fieldsets if may_change else fieldsets_without(self.fieldsets, "own_password")
 
     def get_queryset(self, request: HttpRequest) -> Any:
         running = Contract.objects.exclude(end_date__lt=timezone.localdate()).order_by("number")

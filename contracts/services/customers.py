@@ -2,11 +2,10 @@
 
 from contracts.models import Customer, CustomerAccess
 from contracts.services.numbers import next_numbers
+from contracts.services.telling import tell_old_address
 from core.messages import Refusal
 from core.models import User
-from core.queries import the_utility
 from core.roles import Role, service
-from core.services.mail import compose_mail, queue_mails
 from core.services.records import delete_unused, locked, save_valid
 
 
@@ -17,9 +16,8 @@ def save_customer(customer: Customer, *, by: User | None) -> Customer:
     if not customer.number:
         customer.number = stored.number if stored else next_numbers(Customer)[0]
     save_valid(customer)
-    if by and stored and stored.email and customer.email.lower() not in ("", stored.email.lower()):
-        context = {"customer": customer, "new_address": customer.email, "utility": the_utility()}
-        queue_mails([compose_mail(to=stored.email, template="mail/customer_address_changed.txt", context=context)])
+    if by and stored:
+        tell_old_address(customer, old=stored.email)
     return customer
 
 

@@ -5,6 +5,7 @@ from itertools import count
 
 from contracts.models import Mandate
 from contracts.queries.mandates import creditor_id
+from contracts.services.telling import tell_customer
 from core import iban
 from core.i18n import in_german
 from core.messages import Message, Refusal
@@ -17,7 +18,10 @@ from core.services.records import locked, save_valid
 
 @service(Role.OPERATOR)
 def record_mandate(mandate: Mandate, *, scan: Upload | None = None, today: date, by: User | None) -> Mandate:
-    """It ends the one that it takes the place of. A missing holder or address is the customer's."""
+    """It ends the one that it takes the place of. A missing holder or address is the customer's.
+
+    The customer hears of one that an operator records. The portal's service tells of its own.
+    """
     customer = locked(mandate.customer)
     if mandate.contract and mandate.contract.customer_id != customer.pk:
         raise Refusal("Contract %(number)s belongs to another customer.", number=mandate.contract.number)
@@ -36,7 +40,10 @@ def record_mandate(mandate: Mandate, *, scan: Upload | None = None, today: date,
     if replaced.filter(iban=mandate.iban, signed_date=mandate.signed_date, state=Mandate.State.ACTIVE).exists():
         raise Refusal("This mandate has already been recorded.")
     replaced.update(state=Mandate.State.ENDED, state_date=today, state_reason=reason)
-    return save_valid(mandate)
+    save_valid(mandate)
+    if by:
+        tell_customer(customer, "mail/mandate_given.txt", mandate=mandate)
+    return mandate
 
 
 @service(Role.OPERATOR)

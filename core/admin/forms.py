@@ -2,9 +2,7 @@
 
 from typing import Any
 
-from allauth.core import context, ratelimit
 from django import forms
-from django.utils.translation import gettext_lazy as _
 from unfold import widgets
 
 from core.forms import DayField
@@ -47,26 +45,5 @@ class AdminForm(forms.Form):
         js = ["admin/js/core.js"]
 
 
-class PasswordForChanges(forms.ModelForm):
-    """Changing the `guarded` field of a stored record takes the password of whoever is signed in."""
-
-    guarded: str
-    own_password = themed(
-        forms.CharField(
-            label=_("Your password"),
-            help_text=_("Only if you change the field above."),
-            required=False,
-            strip=False,
-            # Otherwise a browser fills it in, and puts the user's address into the field above.
-            widget=forms.PasswordInput({"autocomplete": "new-password"}),
-        )
-    )
-
-    def clean(self) -> None:
-        super().clean()
-        if not self.instance.pk or self.guarded not in self.changed_data:
-            return
-        if not ratelimit.consume(context.request, action="password_check"):
-            self.add_error("own_password", _("There have been too many attempts. Please try again later."))
-        elif not context.request.user.check_password(self.cleaned_data.get("own_password", "")):
-            self.add_error("own_password", _("Please confirm this change with your password."))
+def fieldsets_without(fieldsets: Any, *hidden: str) -> Any:
+    return [(title, {"fields": [name for name in part["fields"] if name not in hidden]}) for title, part in fieldsets]

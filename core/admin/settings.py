@@ -11,7 +11,8 @@ from unfold.decorators import action
 from unfold.widgets import UnfoldAdminColorInputWidget
 
 from core.admin.base import MenuEntry, RecordAdmin, Section, Work, admin_url, signed_in
-from core.admin.forms import PasswordForChanges, themed
+from core.admin.forms import fieldsets_without, themed
+from core.admin.passwords import PasswordForChanges
 from core.forms import UploadField
 from core.models import OutgoingMail, Utility
 from core.roles import STAFF, Role, has_role
@@ -20,7 +21,7 @@ from core.services.settings import save_utility
 
 
 class UtilityForm(PasswordForChanges):
-    guarded = "iban"
+    guarded, remembers = "iban", False
     new_logo = themed(UploadField(label=_("New logo"), required=False, help_text=_("A PNG or JPEG picture.")))
 
     class Meta:
@@ -44,11 +45,8 @@ class UtilityAdmin(RecordAdmin):
     ]
 
     def get_fieldsets(self, request: HttpRequest, obj: Any = None) -> Any:
-        hidden = () if self.has_change_permission(request) else ("new_logo", "own_password")
-        return [
-            (title, {"fields": [name for name in part["fields"] if name not in hidden]})
-            for title, part in self.fieldsets
-        ]
+        may_change = self.has_change_permission(request)
+        return self.fieldsets if may_change else fieldsets_without(self.fieldsets, "new_logo", "own_password")
 
     def pending_work(self, request: HttpRequest) -> list[Work]:
         lacking = Utility.objects.filter(privacy_notice="") if self.has_change_permission(request) else ()

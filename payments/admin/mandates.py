@@ -27,6 +27,7 @@ from contracts.services.mandates import attach_scan, end_mandate, suspend_mandat
 from core import iban
 from core.admin.base import MenuEntry, Section, Work, admin_link, admin_url, signed_in
 from core.admin.forms import AdminForm
+from core.admin.passwords import AsksForPassword
 from core.downloads import download, download_document
 from core.forms import DayField, UploadField
 from core.models import Utility
@@ -53,7 +54,7 @@ class ScopeForm(AdminForm):
         field.queryset = customer.contracts.select_related("supply_point")
 
 
-class MandateForm(ScopeForm):
+class MandateForm(AsksForPassword, ScopeForm):
     iban = forms.CharField(label="IBAN", max_length=50, validators=[validate_sepa_iban])
     signed_date = DayField(label=_("Signed on"), validators=[not_in_the_future])
     scan = UploadField(label=_("Scan of the signed form"), required=False)

@@ -24,6 +24,7 @@ from contracts.models.mandates import validate_sepa_iban
 from core import iban
 from core.admin.base import MenuEntry, Section, Work, admin_url, signed_in
 from core.admin.forms import AdminForm, themed
+from core.admin.passwords import AsksForPassword
 from core.downloads import download_document
 from core.forms import DayField
 from core.i18n import say
@@ -57,8 +58,10 @@ class WithdrawalForm(ReasonForm):
     is_sure = forms.BooleanField(label=_("The bank has not received this file, or has rejected all of it"))
 
 
-class PayoutForm(AdminForm):
+class PayoutForm(AsksForPassword):
     """A row for each credit. The amount that the person saw comes back with it."""
+
+    password_help = _("Only if you pay to an account other than the mandate's.")
 
     def __init__(self, credits: Sequence[Credit], *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -87,8 +90,12 @@ class PayoutForm(AdminForm):
         names = ("pay", "amount", "holder", "iban", "bic")
         return [(one, {name: self[f"{name}-{one.customer.pk}"] for name in names}) for one in self.credits]
 
-    def clean(self) -> dict[str, Any]:
-        payouts = []
+    def needs_password(self) -> bool:
+        mandates = {credit.customer: credit.mandate for credit in self.credits}
+        return any(not one.goes_to(mandates[one.customer]) for one in self.cleaned_data["payouts"])
+
+    def clean(self) -> Any:
+        payouts = self.cleaned_data["payouts"] = []
         for credit, row in self.rows():
             data: dict[str, Any] = {name: self.cleaned_data.get(field.name) for name, field in row.items()}
             if data.pop("pay") and not any(field.errors for field in row.values()):
@@ -96,7 +103,7 @@ class PayoutForm(AdminForm):
                     self.add_error(row["iban"].name, ValidationError(_("Enter the IBAN.")))
                 data["amount"] = data["amount"] or ZERO
                 payouts.append(Payout(customer=credit.customer, **data))
-        return {"payouts": payouts}
+        return super().clean()
 
 
 @admin.register(PaymentFile)

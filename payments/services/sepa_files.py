@@ -19,6 +19,7 @@ from billing.services.ledger import lock_accounts, record_shares, settle_account
 from billing.services.payments import check_amount, checked_reason
 from contracts.models import Customer, Mandate
 from contracts.queries.mandates import creditor_id
+from contracts.services.telling import tell_customer
 from core import iban
 from core.bulk import insert_rows, without_garbage_collection
 from core.i18n import in_german, say
@@ -30,7 +31,7 @@ from core.roles import Role, service
 from core.services.documents import store_document
 from core.services.records import locked
 from payments.models import Batch, Debit, PaymentFile, Refund
-from payments.queries.sepa_credits import load_credits
+from payments.queries.sepa_credits import Credit, load_credits
 from payments.queries.sepa_due import Debt, due_by, load_debts
 from payments.queries.sepa_items import going_to_be_collected, name_of
 from payments.sepa import pain
@@ -48,6 +49,9 @@ class Payout:
     holder: str
     iban: str
     bic: str = ""
+
+    def goes_to(self, mandate: Mandate | None) -> bool:
+        return mandate is not None and mandate.iban == iban.compact(self.iban)
 
 
 @dataclass(frozen=True)
@@ -111,7 +115,8 @@ def pay_out(payouts: Sequence[Payout], *, today: date, by: User | None) -> Payme
     if not payouts or len(customer_ids) < len(payouts):
         raise Refusal("Choose at least one customer, and each only once.")
     lock_accounts(customer_ids)
-    _check_credits(payouts, today=today)
+    credits = {credit.customer: credit for credit in load_credits(today=today, customer_ids=customer_ids)}
+    _check_credits(payouts, credits)
     day = handed_in_on(today)
     file, placed = _make(
         PaymentFile(kind=PaymentFile.Kind.REFUNDS, date=today, made_by=by),
@@ -130,6 +135,9 @@ def pay_out(payouts: Sequence[Payout], *, today: date, by: User | None) -> Payme
         for payout, one, entry in zip(payouts, placed, entries, strict=True)
     )
     settle_accounts(customer_ids, day=day)
+    for payout in payouts:
+        if not payout.goes_to(credits[payout.customer].mandate):
+            tell_customer(payout.customer, "mail/payout.txt", payout=payout, iban=iban.masked(payout.iban))
     return file
 
 
@@ -267,9 +275,7 @@ def _reverse_all(entries: Sequence[Entry], *, text: str, by: User | None) -> Non
         record_shares(own, day=day)
 
 
-def _check_credits(payouts: Sequence[Payout], *, today: date) -> None:
-    found = load_credits(today=today, customer_ids=[payout.customer.pk for payout in payouts])
-    credits = {credit.customer: credit for credit in found}
+def _check_credits(payouts: Sequence[Payout], credits: dict[Customer, Credit]) -> None:
     for payout in payouts:
         check_amount(payout.amount)
         credit, name = credits.get(payout.customer), str(payout.customer)

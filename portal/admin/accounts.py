@@ -11,7 +11,8 @@ from django.utils.translation import gettext_lazy as _
 from unfold.decorators import action, display
 
 from core.admin.base import MenuEntry, RecordAdmin, Section, signed_in
-from core.admin.forms import PasswordForChanges, themed
+from core.admin.forms import themed
+from core.admin.passwords import PasswordForChanges
 from core.models import User
 from core.roles import Role, has_role
 from portal.services.accounts import change_account, invite, reset_second_factor, send_password_link
@@ -21,7 +22,7 @@ admin.site.unregister([Authenticator, EmailAddress])
 
 
 class AccountForm(PasswordForChanges):
-    guarded = "email"
+    guarded, remembers = "email", False
     roles = themed(
         forms.MultipleChoiceField(
             label=_("Roles"),

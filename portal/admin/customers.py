@@ -11,12 +11,13 @@ from unfold.decorators import action
 
 from contracts.models import Customer
 from core.admin.base import signed_in
-from core.admin.forms import AdminForm
+from core.admin.passwords import AsksForPassword
 from portal.admin.customer_overview import CustomerOverviewAdmin
 from portal.services.invitations import invite_customer
 
 
-class InvitationForm(AdminForm):
+class InvitationForm(AsksForPassword):
+    password_help = _("Only if this changes the customer's email address.")
     email = forms.EmailField(label=_("Email address"))
     name = forms.CharField(label=_("Name"), max_length=120)
     language = forms.ChoiceField(label=_("Language"), choices=settings.LANGUAGES)
@@ -25,6 +26,10 @@ class InvitationForm(AdminForm):
         required=False,
         help_text=_("Only if the customer has agreed. This address then becomes the customer's email address."),
     )
+
+    def needs_password(self) -> bool:
+        is_other = self.cleaned_data.get("email", "").lower() != self.initial["email"].lower()
+        return bool(is_other and self.cleaned_data["delivers_in_portal"])
 
 
 admin.site.unregister(Customer)

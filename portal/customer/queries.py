@@ -29,7 +29,7 @@ def open_contracts_of(user: User) -> QuerySet[Contract]:
 
 def first_unbilled_day(contract: Contract) -> date:
     billed = contract.billed_periods.aggregate(last=Max("end_date"))["last"]
-    return max(day for day in (contract.start_date - DAY, contract.billed_elsewhere_to, billed) if day) + DAY
+    return max(contract.first_day_to_bill, billed + DAY if billed else date.min)
 
 
 def meters_of(contract: Contract, *, since: date) -> QuerySet[Meter]:

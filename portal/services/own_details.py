@@ -1,6 +1,5 @@
 """What a customer changes without a decision: address, delivery, mail address and mandate."""
 
-from collections.abc import Iterable
 from datetime import date
 
 from django.conf import settings
@@ -8,11 +7,11 @@ from django.core import signing
 from django.core.exceptions import PermissionDenied
 from django.urls import reverse
 
-from billing.queries.letters import portal_logins
 from contracts.models import Contract, Customer, Mandate
 from contracts.queries.access import customers_of
 from contracts.services.customers import save_customer
 from contracts.services.mandates import end_mandate
+from contracts.services.telling import tell_customer, tell_old_address
 from core.i18n import in_german
 from core.messages import Message, Refusal
 from core.models import User
@@ -49,8 +48,8 @@ def change_delivery(
     customer = locked(customer)
     if to_own_address and customer.email.lower() != by.email:
         require_password(password, by=by)
-        _tell([customer.email], "mail/customer_address_changed.txt", customer=customer, new_address=by.email)
-        customer.email = by.email
+        old, customer.email = customer.email, by.email
+        tell_old_address(customer, old=old)
     customer.delivery = delivery
     with acting_as(by):
         return save_customer(customer, by=None)
@@ -123,7 +122,7 @@ def give_mandate(
     )
     with acting_as(by):
         mandate = add_mandate(mandate, today=today, by=None)
-    _tell(_addresses_of(customer), "mail/mandate_given.txt", customer=customer, mandate=mandate, login=by)
+    tell_customer(customer, "mail/mandate_given.txt", mandate=mandate, login=by)
     return mandate
 
 
@@ -134,23 +133,10 @@ def revoke_mandate(mandate: Mandate, *, password: str, today: date, by: User) ->
     require_password(password, by=by)
     with acting_as(by):
         mandate = end_mandate(mandate, reason=in_german(Message("Revoked in the portal")), today=today, by=None)
-    _tell(_addresses_of(customer), "mail/mandate_revoked.txt", customer=customer, mandate=mandate, login=by)
+    tell_customer(customer, "mail/mandate_revoked.txt", mandate=mandate, login=by)
     return mandate
 
 
 def _salt(login: User) -> str:
     """Another address or password spoils the link."""
     return f"{_NEW_ADDRESS}:{login.pk}:{login.email}:{login.password}"
-
-
-def _addresses_of(customer: Customer) -> list[str]:
-    return [customer.email, *(login.email for login in portal_logins(customer))]
-
-
-def _tell(addresses: Iterable[str], template: str, **context: object) -> None:
-    known = sorted({address.lower() for address in addresses if address})
-    languages = dict(User.objects.filter(email__in=known).values_list("email", "language"))
-    context["utility"] = the_utility()
-    queue_mails(
-        [compose_mail(to=to, template=template, context=context, language=languages.get(to, "de")) for to in known]
-    )

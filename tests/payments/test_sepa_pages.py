@@ -14,9 +14,10 @@ from core.admin.base import admin_url
 from core.models import Utility
 from payments.models import Debit, PaymentFile, Refund
 from payments.services.sepa_files import collect
+from tests.support.accounts import mails_to
 from tests.support.contracts import new_customer
-from tests.support.html_forms import send_form, text_of
-from tests.support.people import client_of
+from tests.support.html_forms import filled_in, send_form, text_of
+from tests.support.people import PASSWORD, client_of
 from tests.support.sepa import CREDITOR_ID, IBAN, new_mandate, send_letters, texts
 
 COLLECT, PAY_OUT = "admin:payments_paymentfile_collect", "admin:payments_paymentfile_pay_out"
@@ -32,11 +33,17 @@ def debtor(name="Erika <i>Muster</i>"):
 
 
 def test_an_operator_enters_a_mandate_on_the_customers_page_and_suspends_it(operator):
-    client, customer = client_of(operator), new_customer()
+    client, customer = client_of(operator), new_customer(email="erika@example.org")
     url = reverse("admin:contracts_mandate_new", args=[customer.pk])
     typed = {"iban": "de89 3704 0044 0532 0130 00", "signed_date": f"{timezone.localdate():%d.%m.%Y}"}
     assert url in client.get(admin_url(customer)).text
-    assert "Gläubiger-Identifikationsnummer des Versorgers fehlt" in text_of(send_form(client, url, typed))
+    unconfirmed = send_form(
+        client, url, typed | {"own_password": "falsch", "scan": SimpleUploadedFile("m.pdf", b"%PDF-")}
+    )
+    assert list(unconfirmed.context["form"].errors) == ["own_password", "scan"]
+    assert filled_in(unconfirmed)["iban"] == [typed["iban"]]
+    refused = send_form(client, url, typed | {"own_password": PASSWORD})
+    assert "Gläubiger-Identifikationsnummer des Versorgers fehlt" in text_of(refused)
     Utility.objects.update(creditor_id=CREDITOR_ID)
     assert "keine gültige IBAN" in text_of(send_form(client, url, typed | {"iban": "DE89 3704"}))
 
@@ -45,6 +52,8 @@ def test_an_operator_enters_a_mandate_on_the_customers_page_and_suspends_it(oper
     send_form(client, admin_url(mandate, "suspend"), {"reason": "Kunde prüft"})
 
     assert (mandate.iban, mandate.holder, mandate.town) == (IBAN, "Erika Muster", "Beispieltal")
+    (told,) = mails_to("erika@example.org")
+    assert "IBAN: DE89 **** **** **** **30 00" in told.body
     assert client.get(admin_url(mandate, "scan")).content == b"%PDF-1.4"
     assert "Kunde prüft" in text_of(client.get(admin_url(mandate)))
     assert "Kunde prüft" in text_of(client.get(admin_url(mandate, "history")))
@@ -96,15 +105,23 @@ def test_the_preview_says_why_an_item_waits_and_writes_the_missing_letter(operat
 
 def test_an_operator_pays_out_to_the_mandates_account_or_a_typed_one(operator):
     client, today = client_of(operator), timezone.localdate()
-    known, unknown, left_out = (new_customer(name) for name in ("Anna", "Bert", "Cleo"))
+    known, unknown, left_out = (
+        new_customer(name, email=f"{name.lower()}@example.org") for name in ("Anna", "Bert", "Cleo")
+    )
     new_mandate(known, today=today)
     for customer in (known, unknown, left_out):
         book_payment(customer, amount=Decimal("1234.50"), day=today, by=None)
     ticked = {f"pay-{unknown.pk}": "on"}
     assert "Geben Sie die IBAN ein" in text_of(send_form(client, reverse(PAY_OUT), ticked))
 
-    send_form(client, reverse(PAY_OUT), ticked | {f"iban-{unknown.pk}": "AT61 1904 3002 3457 3201"})
+    ticked[f"iban-{unknown.pk}"] = "AT61 1904 3002 3457 3201"
+    assert "mit Ihrem Passwort" in text_of(send_form(client, reverse(PAY_OUT), ticked))
+    assert not Refund.objects.exists()
 
+    send_form(client, reverse(PAY_OUT), ticked | {"own_password": PASSWORD})
+
+    assert mails_to("anna@example.org") == []
+    assert "AT61 **** **** **** 3201" in mails_to("bert@example.org")[0].body
     assert set(Refund.objects.values_list("holder", "iban")) == {("Anna", IBAN), ("Bert", "AT611904300234573201")}
     assert [balance_of(one) for one in (known, unknown, left_out)] == [0, 0, Decimal("-1234.50")]
     assert "1.234,50" in text_of(client.get(admin_url(Refund.objects.first())))

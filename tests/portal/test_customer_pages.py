@@ -11,7 +11,7 @@ from tests.support.billing import TODAY, pay, plain_sheet
 from tests.support.contracts import new_customer
 from tests.support.papers import annual_bill, bill_of_lines, corrected_bill, flat_line, login_for
 from tests.support.pdfs import page_texts
-from tests.support.people import client_of, signed_in_page
+from tests.support.people import PASSWORD, client_of, signed_in_page
 from tests.support.tariffs import tariff_with
 
 
@@ -133,7 +133,7 @@ def test_an_operator_invites_a_customer_without_troubling_management(operator, m
     assert admin_url(customer, "invite") in client_of(operator).get(admin_url(customer)).text
     assert client_of(manager).post(admin_url(customer, "invite"), form).status_code == 403
 
-    client_of(operator).post(admin_url(customer, "invite"), form)
+    client_of(operator).post(admin_url(customer, "invite"), form | {"own_password": PASSWORD})
 
     customer.refresh_from_db()
     login = customer.accesses.get().user

@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 
 from contracts.models import Contract
 from core.admin.forms import AdminForm, themed
+from core.admin.passwords import AsksForPassword
 from core.forms import DayField, NumberField, UploadField
 from core.i18n import say
 from core.money import shortest
@@ -106,6 +107,10 @@ class ChoicesForm(AdminForm):
 
 class ConfirmForm(AdminForm):
     attempt = forms.IntegerField(widget=forms.HiddenInput)
+
+
+class ConfirmChangesForm(AsksForPassword, ConfirmForm):
+    password_help = _("The file can change the mail addresses and mandates of the customers who are here.")
 
 
 class NumberForm(AdminForm):

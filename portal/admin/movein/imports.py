@@ -13,13 +13,14 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from billing.models import NumberSeries
+from contracts.models import Customer
 from core.admin.base import MenuEntry, RecordAdmin, Section, Work, admin_url, signed_in
 from core.downloads import download
 from core.i18n import say
 from core.models import State as Approval
 from core.roles import Role, has_role
 from core.tables.writer import XLSX
-from portal.admin.movein.forms import ChoicesForm, ClausesForm, ConfirmForm, FileForm, NumberForm
+from portal.admin.movein.forms import ChoicesForm, ClausesForm, ConfirmChangesForm, ConfirmForm, FileForm, NumberForm
 from portal.admin.movein.report import report_context, report_workbook
 from portal.models import MoveInImport
 from portal.movein import imports
@@ -144,7 +145,7 @@ class MoveInAdmin(RecordAdmin):
             record=job,
             title=_("Import now"),
             text=_("All rows are saved, or none. What is booked can afterwards only be reversed."),
-            form=ConfirmForm,
+            form=ConfirmChangesForm if Customer.objects.exists() else ConfirmForm,
             initial={"attempt": request.GET.get("attempt", job.attempt)},
             perform=lambda data: imports.start_import(job, **data, by=signed_in(request)),
         )
