@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from dataclasses import replace
 from datetime import date
 
 from django.db import connection, transaction
@@ -16,6 +15,7 @@ from core.periods import DAY, Period, add_months
 from core.roles import Role
 from core.services.approval import Decision
 from core.services.settings import save_utility
+from core.values import replace
 from tariffs.models import Network, Tariff
 from tariffs.services.sheets import approve_sheet, draft_sheet, submit_sheet
 from tariffs.sheetfile import example

@@ -10,11 +10,11 @@ from django.db import connection
 from benchmarks.city import build_city, insert
 from benchmarks.statements import measure_import
 from billing.calculation.instalments import Basis, Plan, Schedule
-from billing.calculation.storage import to_document
 from billing.models import Delivery, InstalmentPlan, Letter, PreNotification, PrintFile
 from billing.services.instalments import book_instalments
 from contracts.models import Mandate
 from core.models import Utility
+from core.values import to_document
 from payments.models import PaymentFile
 from payments.services.sepa_files import collect
 

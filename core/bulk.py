@@ -5,12 +5,14 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from functools import cache
 from itertools import islice
+from operator import itemgetter
 from typing import Any, TypeVar
 
-import orjson
 from django.db import connection, models
 from django.db.models.base import ModelState
 from django.db.models.expressions import DatabaseDefault
+
+from core.values import json_of
 
 Thing = TypeVar("Thing")
 Record = TypeVar("Record", bound=models.Model)
@@ -54,7 +56,8 @@ def insert_rows(records: Iterable[Record]) -> list[Record]:
     ]
     documents = [place for place, field in enumerate(fields) if isinstance(field, models.JSONField)]
     stamped = [field for field in fields if getattr(field, "auto_now_add", False)]
-    names, columns = [field.attname for field in fields], ", ".join(f'"{field.column}"' for field in fields)
+    values_of = itemgetter(*(field.attname for field in fields))
+    columns = ", ".join(f'"{field.column}"' for field in fields)
     alias = connection.alias
     with connection.cursor() as cursor, connection.wrap_database_errors:
         if first.pk is None:
@@ -66,9 +69,9 @@ def insert_rows(records: Iterable[Record]) -> list[Record]:
             for record in records:
                 for field in stamped:
                     field.pre_save(record, add=True)
-                row: list[Any] = [record.__dict__[name] for name in names]
+                row = list(values_of(record.__dict__))
                 for place in documents:
-                    row[place] = None if row[place] is None else orjson.dumps(row[place]).decode()
+                    row[place] = None if row[place] is None else json_of(row[place]).decode()
                 copy.write_row(row)
                 record._state.adding, record._state.db = False, alias
     return records

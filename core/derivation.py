@@ -1,23 +1,22 @@
 """How a figure came about, as data that can be stored and put into words in any language."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 
 from core.messages import Message
 from core.money import shortest
+from core.values import Value
 
 
-@dataclass(slots=True)
-class Step:
+class Step(Value, frozen=True):
     """One rule that was applied, with its figures. Issued bills store the rule's name, so names never change."""
 
     rule: str
-    numbers: dict[str, Decimal] = field(default_factory=dict)
-    dates: dict[str, date] = field(default_factory=dict)
-    texts: dict[str, str] = field(default_factory=dict)
+    numbers: dict[str, Decimal] = {}
+    dates: dict[str, date] = {}
+    texts: dict[str, str] = {}
 
     def worded(self, wording: Mapping[str, Message], **more: object) -> Message:
         return Message(wording[self.rule].template, **self.numbers, **self.dates, **self.texts, **more)

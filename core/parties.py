@@ -1,13 +1,11 @@
 """Who writes a letter and who gets it, as plain values that an issued document keeps a copy of."""
 
-from dataclasses import dataclass
-
 from core import colours
 from core.countries import country_name
+from core.values import Value
 
 
-@dataclass(frozen=True, kw_only=True)
-class Address:
+class Address(Value, frozen=True, kw_only=True):
     name: str
     care_of: str = ""
     street: str
@@ -24,8 +22,7 @@ class Address:
         return [" ".join(line.split()) for line in [self.name, self.care_of, self.street, *ending] if line.strip()]
 
 
-@dataclass(frozen=True, kw_only=True)
-class Sender:
+class Sender(Value, frozen=True, kw_only=True):
     """All that is printed about the utility."""
 
     name: str

@@ -38,7 +38,7 @@ def current_sender() -> Sender:
 
 
 def sender_of(utility: Utility) -> Sender:
-    return Sender(**{field.name: getattr(utility, field.name) for field in dataclasses.fields(Sender)})
+    return Sender(**{name: getattr(utility, name) for name in Sender.__struct_fields__})
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)

@@ -2,17 +2,16 @@
 
 import calendar
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import lru_cache
 
 from core.messages import Refusal
+from core.values import Value
 
 DAY = timedelta(days=1)
 
 
-@dataclass(frozen=True, order=True)
-class Period:
+class Period(Value, frozen=True, order=True):
     start: date
     end: date
 

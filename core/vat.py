@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from core.messages import Refusal
 from core.money import ZERO, cents, product
+from core.values import Value
 
 
 class VatClass(StrEnum):
@@ -21,8 +22,7 @@ class VatClass(StrEnum):
     NONE = "none"
 
 
-@dataclass(frozen=True, order=True)
-class Rate:
+class Rate(Value, frozen=True, order=True):
     start: date
     vat_class: VatClass
     percent: Decimal
@@ -77,8 +77,7 @@ class Taxable(NamedTuple):
     is_gross: bool = False
 
 
-@dataclass(frozen=True)
-class VatSum:
+class VatSum(Value, frozen=True):
     percent: Decimal
     net: Decimal
     vat: Decimal

@@ -9,6 +9,7 @@ from decimal import Decimal
 from pathlib import Path
 from random import Random
 
+import msgspec
 import pytest
 
 from contracts.metering.files import read_reading_file
@@ -16,6 +17,7 @@ from contracts.metering.files.moments import MomentReader
 from core.messages import Refusal
 from core.parsing import decode_text, parse_date, parse_number
 from core.tables import read_tables
+from core.values import Value
 from payments.statements.files import read_statements
 from portal.movein.spreadsheet.reading import read_lines
 from portal.runtime.backup_file import FORMAT, check_backup_file
@@ -119,6 +121,8 @@ def check_storable(value):
         assert abs(value.adjusted()) < 400
     elif isinstance(value, Refusal):
         check_storable(str(value))
+    elif isinstance(value, Value):
+        check_storable(msgspec.structs.astuple(value))
     elif dataclasses.is_dataclass(value):
         check_storable([getattr(value, field.name) for field in dataclasses.fields(value)])
     elif isinstance(value, Mapping | list | tuple):

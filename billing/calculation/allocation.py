@@ -1,13 +1,13 @@
 """Which debts a payment settles (BGB §§ 366 and 367)."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from enum import IntEnum
 from itertools import groupby
 
 from core.money import split
+from core.values import Value
 
 
 class Rank(IntEnum):
@@ -16,8 +16,7 @@ class Rank(IntEnum):
     PRINCIPAL = 3
 
 
-@dataclass(frozen=True, kw_only=True)
-class Item:
+class Item(Value, frozen=True, kw_only=True):
     id: int
     contract_id: int | None
     open: Decimal
@@ -27,8 +26,7 @@ class Item:
     rank: Rank = Rank.PRINCIPAL
 
 
-@dataclass(frozen=True)
-class Share:
+class Share(Value, frozen=True):
     debit_id: int
     credit_id: int
     amount: Decimal

@@ -9,6 +9,7 @@ from fractions import Fraction
 from core.legal import Trading
 from core.money import ZERO, cents, product, round_half_up
 from core.periods import DAY, Period
+from core.values import Value
 from core.vat import Taxable, VatClass, VatTable, apply_vat
 from tariffs.energy import FuelBalance
 from tariffs.pricing.shares import DegreeDays, degree_day_share
@@ -17,8 +18,7 @@ FIRST_DAY = date(2023, 1, 1)
 """CO2KostAufG § 11(2)."""
 
 
-@dataclass(frozen=True, kw_only=True)
-class Emitted:
+class Emitted(Value, frozen=True, kw_only=True):
     trading: Trading
     kg: Decimal
     price: Decimal | None = None
@@ -26,8 +26,7 @@ class Emitted:
     net: Decimal | None = None
 
 
-@dataclass(frozen=True, kw_only=True)
-class CarbonPart:
+class CarbonPart(Value, frozen=True, kw_only=True):
     """Days of one calendar year under one VAT rate."""
 
     period: Period
@@ -41,8 +40,7 @@ class CarbonPart:
     is_provisional: bool = False
 
 
-@dataclass(frozen=True)
-class Carbon:
+class Carbon(Value, frozen=True):
     """A total is None unless all of its parts are known."""
 
     parts: tuple[CarbonPart, ...]

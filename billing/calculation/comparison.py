@@ -1,13 +1,13 @@
 """A period's use beside that of a year before, and beside the average customer's (FFVAV § 5(1))."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 
 from core.money import round_half_up, shortest
 from core.periods import DAY, Period, add_months
+from core.values import Value
 from tariffs.pricing.shares import DegreeDays, degree_day_share
 
 LEAST_DEGREE_DAYS_A_DAY = 2
@@ -16,16 +16,14 @@ STANDARD_HOURS = 1800
 """The kWh a year for each kW in all standard cases of the trade's price platform, waermepreise.info."""
 
 
-@dataclass(frozen=True)
-class Weather:
+class Weather(Value, frozen=True):
     """The degree days of a period and of the same a year before."""
 
     now: Decimal
     before: Decimal
 
 
-@dataclass(frozen=True, kw_only=True)
-class YearBefore:
+class YearBefore(Value, frozen=True, kw_only=True):
     period: Period
     kwh: Decimal
     is_apportioned: bool = False
@@ -35,8 +33,7 @@ class YearBefore:
     """What it would have been in the weather of the present period."""
 
 
-@dataclass(frozen=True, kw_only=True)
-class Average:
+class Average(Value, frozen=True, kw_only=True):
     category: str
     yearly_kwh: Decimal
     kwh: Decimal

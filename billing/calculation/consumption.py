@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 
@@ -13,6 +12,7 @@ from contracts.metering.meters import MeterRecord
 from contracts.metering.states import Estimating
 from core.messages import Refusal
 from core.periods import DAY, Period
+from core.values import Value, replace
 from core.vat import VatTable
 from tariffs.pricing.agreements import Agreement
 from tariffs.pricing.heat import price_supply
@@ -24,8 +24,7 @@ from tariffs.pricing.sheet import PEAK_KW
 from tariffs.pricing.supply import Consumption, Supply, Terms
 
 
-@dataclass(frozen=True, kw_only=True)
-class Case:
+class Case(Value, frozen=True, kw_only=True):
     """What is on record about one contract."""
 
     contract_id: int
@@ -40,7 +39,7 @@ class Case:
     expected_kwh: Decimal | None
     billed: Sequence[Billed]
     """Of every contract of the supply point."""
-    peaks: Sequence[tuple[date, Decimal]] = field(default_factory=list)
+    peaks: Sequence[tuple[date, Decimal]] = ()
 
     def supply(self, period: Period) -> Supply:
         """Without consumption."""

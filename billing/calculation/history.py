@@ -1,7 +1,7 @@
 """A contract's heat month by month, beside that of a year before."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
@@ -11,6 +11,7 @@ from contracts.metering.consumption import MeterUse, measure
 from contracts.metering.states import Estimating, Origin
 from core.messages import Refusal
 from core.periods import Period
+from core.values import replace
 from tariffs.pricing.sheet import KWH
 
 

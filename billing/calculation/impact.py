@@ -2,13 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from decimal import ROUND_CEILING, Context, Decimal
 from fractions import Fraction
 from heapq import nlargest
 
 from core.messages import Message, Refusal
 from core.money import ZERO, round_half_up
+from core.values import Value, replace
 from tariffs.pricing.forecast import without_dates
 from tariffs.pricing.heat import price_supply
 from tariffs.pricing.sheet import KWH, Sheet
@@ -21,8 +22,7 @@ MOST_PRICED_SINGLY = 10_000
 _TWO_DIGITS_UP = Context(prec=2, rounding=ROUND_CEILING)
 
 
-@dataclass(frozen=True)
-class Shift:
+class Shift(Value, frozen=True):
     before: Decimal
     after: Decimal
 
@@ -35,8 +35,7 @@ class Shift:
         return round_half_up(Fraction(self.difference) * 100 / abs(Fraction(self.before)), 1) if self.before else None
 
 
-@dataclass(frozen=True, kw_only=True)
-class Cost:
+class Cost(Value, frozen=True, kw_only=True):
     """One year of each of these contracts."""
 
     contract_ids: Sequence[int]

@@ -1,23 +1,21 @@
 """What a heat bill says beside its amounts. Issued bills store this, so fields are only ever added."""
 
-from dataclasses import dataclass
 from decimal import Decimal
 
 from billing.calculation.carbon import Carbon
 from billing.calculation.comparison import Average, YearBefore
 from core.periods import DAY, Period
+from core.values import Value
 from tariffs.energy import Source, Technology
 
 
-@dataclass(frozen=True)
-class Share:
+class Share(Value, frozen=True):
     source: Source
     technology: Technology
     percent: Decimal
 
 
-@dataclass(frozen=True, kw_only=True)
-class NetworkFacts:
+class NetworkFacts(Value, frozen=True, kw_only=True):
     network: str
     year: int
     is_provisional: bool = False
@@ -30,8 +28,7 @@ class NetworkFacts:
     taxes_and_levies: str = ""
 
 
-@dataclass(frozen=True, kw_only=True)
-class Information:
+class Information(Value, frozen=True, kw_only=True):
     """FFVAV §§ 4 and 5, CO2KostAufG § 3. What was not on record is None or empty."""
 
     facts: NetworkFacts | None = None

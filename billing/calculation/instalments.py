@@ -1,7 +1,6 @@
 """Instalments (AVBFernwärmeV § 25): how much, and when."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from enum import StrEnum
@@ -11,6 +10,7 @@ from core.derivation import Step
 from core.messages import Message
 from core.money import cents, round_half_up
 from core.periods import Period, month_of, year_of
+from core.values import Value
 from core.vat import net_of
 from tariffs.pricing.lines import Priced
 
@@ -18,8 +18,7 @@ _MONTHS_OF_THE_YEAR = {12: range(1, 13), 11: range(2, 13), 4: (2, 5, 8, 11), 0: 
 """By instalments a year, counted from the billing year's first month."""
 
 
-@dataclass(frozen=True, kw_only=True)
-class Schedule:
+class Schedule(Value, frozen=True, kw_only=True):
     """It goes on from year to year until another takes its place, as a standing order does."""
 
     valid_from: date
@@ -77,8 +76,7 @@ STEPS = {
 }
 
 
-@dataclass(frozen=True, kw_only=True)
-class Plan:
+class Plan(Value, frozen=True, kw_only=True):
     schedule: Schedule
     amount: Decimal
     """Gross."""

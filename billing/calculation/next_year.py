@@ -1,7 +1,6 @@
 """The instalments that an annual bill announces."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from datetime import date
 
 from billing.calculation.consumption import Case
@@ -10,6 +9,7 @@ from billing.calculation.instalments import Basis, Plan, Schedule, instalment_fo
 from billing.calculation.parts import Part, billing_year
 from core.messages import Refusal
 from core.periods import DAY, Period, add_months
+from core.values import replace
 from core.vat import VatClass
 from tariffs.pricing.forecast import price_year
 from tariffs.pricing.sheet import KWH, PEAK_KW, Sheet

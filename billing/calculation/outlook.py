@@ -1,7 +1,7 @@
 """Whether the instalments will cover the billing year, and how far a customer may move them."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
@@ -10,6 +10,7 @@ from billing.calculation.consumption import Case
 from billing.calculation.parts import depends_on_peak, sheets_in
 from core.money import ZERO, cents, round_half_up
 from core.periods import DAY, Period
+from core.values import replace
 from tariffs.pricing.forecast import usual_use, without_dates
 from tariffs.pricing.heat import price_supply
 from tariffs.pricing.metered import year_share

@@ -1,19 +1,18 @@
 """Which bills a contract needs for a period."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from datetime import date
 
 from contracts.metering.consumption import MeterUse
 from core.periods import DAY, Period
+from core.values import Value
 from tariffs.pricing.segments import Tariffs
 from tariffs.pricing.settlement import billing_year_of
 from tariffs.pricing.sheet import PEAK_KW, Sheet
 from tariffs.pricing.supply import Terms
 
 
-@dataclass(frozen=True, kw_only=True)
-class Billed:
+class Billed(Value, frozen=True, kw_only=True):
     """A standing bill of the supply point."""
 
     bill_id: int
@@ -24,8 +23,7 @@ class Billed:
     meters: tuple[MeterUse, ...]
 
 
-@dataclass(frozen=True, kw_only=True)
-class Part:
+class Part(Value, frozen=True, kw_only=True):
     """The days of one bill."""
 
     period: Period

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
@@ -16,6 +16,7 @@ from contracts.rules.cost import terms_on
 from core.derivation import Step, step
 from core.money import round_half_up, shortest
 from core.periods import DAY, Period, add_months, month_of
+from core.values import replace
 from tariffs.pricing.forecast import price_year
 from tariffs.pricing.lines import Priced
 from tariffs.pricing.shares import DegreeDays, degree_day_share

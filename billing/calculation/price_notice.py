@@ -1,12 +1,13 @@
 """What new prices mean for one contract."""
 
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 
 from core.messages import Message, Refusal
 from core.money import Exact, round_half_up, shortest
+from core.values import replace
 from core.vat import VatTable
 from tariffs.clauses import ClauseResult, Outcome, PriceChange, shares, wording
 from tariffs.formulas import symbol_key

@@ -1,7 +1,6 @@
 """All that a bill says, and all that it was computed from. Issued bills store these, so fields are only ever added."""
 
 from collections import defaultdict
-from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 from enum import StrEnum
@@ -13,6 +12,7 @@ from billing.calculation.instalments import Plan
 from contracts.metering.consumption import MeterUse
 from core.money import ZERO, cents
 from core.parties import Address
+from core.values import Value, replace
 from core.vat import VatSum, net_of
 from tariffs.pricing.lines import Line, Priced
 from tariffs.pricing.sheet import KWH
@@ -27,8 +27,7 @@ def _net_in(gross: Decimal, percent: Decimal) -> Decimal:
     return cents(net_of(gross, percent))
 
 
-@dataclass(slots=True, kw_only=True)
-class Advance:
+class Advance(Value, frozen=True, kw_only=True):
     """What was received on one instalment or advance invoice, and is deducted (UStG § 14(5))."""
 
     entry_id: int
@@ -48,8 +47,7 @@ class Advance:
         return self.net + self.vat
 
 
-@dataclass(frozen=True, kw_only=True)
-class TermsShown:
+class TermsShown(Value, frozen=True, kw_only=True):
     start: date
     tariff: str
     capacity_kw: Decimal
@@ -65,8 +63,7 @@ class Purpose(StrEnum):
     ABANDONED = "abandoned"
 
 
-@dataclass(frozen=True, kw_only=True)
-class Work:
+class Work(Value, frozen=True, kw_only=True):
     """What only a bill for a house connection says."""
 
     purpose: Purpose
@@ -83,8 +80,7 @@ class Work:
         return self.purpose in (Purpose.ADVANCE, Purpose.CONTRIBUTION)
 
 
-@dataclass(frozen=True, kw_only=True)
-class Statement(Priced):
+class Statement(Priced, frozen=True, kw_only=True):
     meters: tuple[MeterUse, ...] = ()
     terms: tuple[TermsShown, ...] = ()
     advances: tuple[Advance, ...] = ()
@@ -136,8 +132,7 @@ class Statement(Priced):
         )
 
 
-@dataclass(frozen=True, kw_only=True)
-class Settling:
+class Settling(Value, frozen=True, kw_only=True):
     """For a bill that is one of several in a billing year."""
 
     since: date
@@ -145,8 +140,7 @@ class Settling:
     earlier_bill_ids: tuple[int, ...] = ()
 
 
-@dataclass(frozen=True, kw_only=True)
-class Inputs:
+class Inputs(Value, frozen=True, kw_only=True):
     supply: Supply | None = None
     version_ids: tuple[int, ...] = ()
     settling: Settling | None = None
@@ -154,8 +148,7 @@ class Inputs:
     """Fees and other lines that were priced before the bill."""
 
 
-@dataclass(frozen=True, kw_only=True)
-class DirectDebit:
+class DirectDebit(Value, frozen=True, kw_only=True):
     """The mandate under which a bill and its instalments are collected."""
 
     reference: str
@@ -163,8 +156,7 @@ class DirectDebit:
     iban: str
 
 
-@dataclass(frozen=True, kw_only=True)
-class Recipient:
+class Recipient(Value, frozen=True, kw_only=True):
     """The personal data on a bill."""
 
     address: Address
@@ -176,5 +168,5 @@ class Recipient:
     vat_id: str = ""
     leitweg_id: str = ""
     debit: DirectDebit | None = None
-    salt: str = field(default="", repr=False)
+    salt: str = ""
     """Keeps the hash that outlives these data from giving them away."""

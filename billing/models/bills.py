@@ -9,12 +9,12 @@ from django.db.models.functions import Now
 from django.utils.translation import gettext_lazy as _
 
 from billing.calculation.statement import Inputs, Recipient, Statement
-from billing.calculation.storage import from_document, sha256_of
 from contracts.models import Contract, Customer, SupplyPoint
 from core.models.fields import ExactField, days, money_field, same
 from core.parties import Sender
 from core.periods import Period
 from core.triggers import frozen
+from core.values import from_document, sha256_of
 
 
 class NumberSeries(models.Model):

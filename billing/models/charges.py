@@ -5,7 +5,6 @@ from django.db.models import Q
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from billing.calculation.storage import from_document
 from billing.models.bills import Bill
 from contracts.models import Contract, Customer
 from core.models import Approvable
@@ -14,6 +13,7 @@ from core.models.fields import money_field
 from core.models.vat import VAT_CLASS_LABELS
 from core.templatetags.vorlauf import euros
 from core.triggers import audited
+from core.values import from_document
 from core.vat import VatClass
 from tariffs.pricing.lines import Line
 

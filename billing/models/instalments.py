@@ -7,12 +7,13 @@ from django.db.models.functions import Now
 from django.utils.translation import gettext_lazy as _
 
 from billing.calculation.instalments import Plan
-from billing.calculation.storage import from_document, to_document
 from billing.models.bills import Bill
 from contracts.models import Contract
+from core.bulk import new_row
 from core.models.fields import money_field
 from core.templatetags.vorlauf import day
 from core.triggers import frozen
+from core.values import from_document, to_document
 from tariffs.models import SheetVersion
 
 
@@ -43,8 +44,8 @@ class InstalmentPlan(models.Model):
         return _("%(name)s from %(day)s") % {"name": self.contract, "day": day(self.valid_from)}
 
     @classmethod
-    def of(cls, plan: Plan, **fields: object) -> "InstalmentPlan":
-        return cls(valid_from=plan.schedule.valid_from, amount=plan.amount, document=to_document(plan), **fields)
+    def of(cls, plan: Plan, **ids: object) -> "InstalmentPlan":
+        return new_row(cls, valid_from=plan.schedule.valid_from, amount=plan.amount, document=to_document(plan), **ids)
 
     @property
     def number(self) -> str:

@@ -7,7 +7,6 @@ from django.db.models import Case, F, Q, Value, When
 from django.db.models.functions import Now
 from django.utils.translation import gettext_lazy as _
 
-from billing.calculation.storage import from_document
 from billing.models.bills import Bill
 from contracts.models import Contract, Customer
 from core.i18n import say
@@ -16,6 +15,7 @@ from core.models import Document, OutgoingMail
 from core.parties import Address
 from core.search import any_of
 from core.triggers import audited, frozen
+from core.values import from_document
 
 
 class Status(models.TextChoices):

@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import date
 from decimal import Decimal
-from typing import NamedTuple
 
 from django.db.models import Q, QuerySet, Sum
 from django.db.models.functions import Coalesce
@@ -15,6 +14,7 @@ from billing.models.account import NO_MONEY
 from billing.models.bills import DOCUMENT_COLUMNS
 from contracts.models import Customer
 from core.money import ZERO
+from core.values import Value
 
 _RANKS: dict[str, Rank] = {Entry.Kind.COSTS: Rank.COSTS, Entry.Kind.INTEREST: Rank.INTEREST}
 
@@ -54,7 +54,7 @@ def with_bill_numbers(entries: QuerySet[Entry]) -> QuerySet[Entry]:
 
 def load_open_items(customer_ids: Iterable[int]) -> dict[int, list[Item]]:
     """By customer."""
-    entries = Entry.objects.filter(customer__in=list(customer_ids)).exclude(open_amount=0).order_by()
+    entries = Entry.objects.filter(customer__among=set(customer_ids)).exclude(open_amount=0).order_by()
     items = defaultdict(list)
     for key, customer, contract, kind, amount, due, cause, cause_due in entries.values_list(
         "id",
@@ -72,7 +72,7 @@ def load_open_items(customer_ids: Iterable[int]) -> dict[int, list[Item]]:
     return items
 
 
-class Instalment(NamedTuple):
+class Instalment(Value, frozen=True):
     entry_id: int
     supply_date: date
     vat_percent: Decimal
@@ -84,9 +84,9 @@ def load_instalments(contract_ids: Iterable[int], *, since: date | None = None) 
     """By contract, in the order of their days."""
     contracts = list(contract_ids)
     entries = Entry.objects.filter(
-        contract__in=contracts, kind=Entry.Kind.INSTALMENT, supply_date__gte=since or date.min
+        contract__among=contracts, kind=Entry.Kind.INSTALMENT, supply_date__gte=since or date.min
     )
-    waived = Allocation.objects.filter(credit__contract__in=contracts, credit__kind__in=NO_MONEY)
+    waived = Allocation.objects.filter(credit__contract__among=contracts, credit__kind__in=NO_MONEY)
     unpaid = dict(waived.values_list("debit_id").annotate(Sum("amount")))
     instalments: dict[int, list[Instalment]] = defaultdict(list)
     for key, contract, day, percent, amount, left in entries.order_by("supply_date").values_list(

@@ -8,7 +8,6 @@ from django.db.models import QuerySet
 
 from billing.calculation.consumption import Case
 from billing.calculation.parts import Billed
-from billing.calculation.storage import from_document
 from billing.models import Bill, BilledPeriod
 from contracts.metering.consumption import MeterUse
 from contracts.models import Contract
@@ -17,13 +16,15 @@ from contracts.queries.metering import load_meters, load_peaks
 from contracts.queries.terms import load_agreements, load_terms
 from core.periods import Period
 from core.queries import the_utility, vat_table
+from core.values import from_document
+from tariffs.models import Network
 from tariffs.pricing.lines import Line
 from tariffs.pricing.sheet import PEAK_KW
 from tariffs.queries.sheets import Catalogue, load_catalogue
 
 
 def contracts_to_bill(ids: Iterable[int]) -> QuerySet[Contract]:
-    contracts = Contract.objects.filter(pk__in=list(ids)).select_related("customer", "supply_point__network")
+    contracts = Contract.objects.filter(pk__among=set(ids)).select_related("customer", "supply_point")
     return contracts.prefetch_related(LISTED_RHYTHMS).order_by("pk")
 
 
@@ -36,8 +37,8 @@ def load_cases(contracts: Sequence[Contract], *, since: date) -> tuple[dict[int,
     needs_peaks = any(PEAK_KW in sheet.heat_figures for sheets in catalogue.tariffs.values() for sheet in sheets)
     peaks = load_peaks(points, since=since) if needs_peaks else {}
     vat, vat_on_last_day = vat_table(), the_utility().vat_on_last_day
-    networks = {one.supply_point.network_id: one.supply_point.network for one in contracts}
-    tables = {key: network.degree_day_table for key, network in networks.items()}
+    networks = Network.objects.filter(pk__in={one.supply_point.network_id for one in contracts})
+    tables = {network.pk: network.degree_day_table for network in networks}
     cases = {
         contract.pk: Case(
             contract_id=contract.pk,
@@ -60,14 +61,16 @@ def load_cases(contracts: Sequence[Contract], *, since: date) -> tuple[dict[int,
 
 def load_heat_lines(bill_ids: Collection[int]) -> dict[int, tuple[Line, ...]]:
     """By bill, without the fees that it carried."""
-    rows = Bill.objects.filter(pk__in=bill_ids).values_list(
+    rows = Bill.objects.filter(pk__among=bill_ids).values_list(
         "pk", "statement_document__lines", "inputs_document__given_lines"
     )
     return {key: from_document(tuple[Line, ...], lines[: len(lines) - len(given or ())]) for key, lines, given in rows}
 
 
 def _load_billed(supply_point_ids: Collection[int], *, since: date) -> dict[int, list[Billed]]:
-    claims = BilledPeriod.objects.filter(supply_point__in=supply_point_ids, end_date__gte=since).order_by("start_date")
+    claims = BilledPeriod.objects.filter(supply_point__among=set(supply_point_ids), end_date__gte=since).order_by(
+        "start_date"
+    )
     billed = defaultdict(list)
     for point, bill, number, contract, start, end, is_final, meters in claims.values_list(
         "supply_point_id",

@@ -4,7 +4,7 @@ import logging
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
 
@@ -23,6 +23,7 @@ from core.messages import Message, Refusal
 from core.money import ZERO
 from core.periods import DAY, Period, add_months
 from core.schema import MAX_MAGNITUDE
+from core.values import replace
 from tariffs.clauses.undecided import Undecided, refuse_if_undecided
 from tariffs.models import Tariff
 from tariffs.pricing.forecast import without_dates
@@ -209,7 +210,7 @@ class _Batch:
     @cached_property
     def charges(self) -> Mapping[int | None, list[Charge]]:
         waiting = defaultdict(list)
-        for charge in Charge.objects.filter(contract__in=list(self.cases), bill=None).order_by("date", "pk"):
+        for charge in Charge.objects.filter(contract__among=self.cases, bill=None).order_by("date", "pk"):
             waiting[charge.contract_id].append(charge)
         return waiting
 

@@ -101,7 +101,7 @@ Billed = tuple[Period, dict[str, Decimal]]
 def _load_billed(contract_ids: Collection[int], *, since: date, with_meters: bool) -> Mapping[int, list[Billed]]:
     """By contract, newest first."""
     meters: Any = "bill__statement_document__meters" if with_meters else Value(None, JSONField())
-    claims = BilledPeriod.objects.filter(contract__in=contract_ids, end_date__gte=since).order_by("-end_date")
+    claims = BilledPeriod.objects.filter(contract__among=set(contract_ids), end_date__gte=since).order_by("-end_date")
     billed = defaultdict(list)
     for contract, start, end, kwh, uses in claims.values_list(
         "contract_id", "start_date", "end_date", "bill__kwh", meters

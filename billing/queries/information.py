@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from functools import cache
@@ -36,6 +35,7 @@ from core.messages import Message, Refusal
 from core.money import round_half_up
 from core.periods import DAY, Period
 from core.queries import co2_prices
+from core.values import replace
 from tariffs.energy import Source, Technology
 from tariffs.models import Network, NetworkYear
 from tariffs.pricing.sheet import KWH
@@ -112,7 +112,8 @@ def with_information(drafts: Sequence[Draft], cases: Mapping[int, Case], *, issu
     contracts = [draft.contract for draft in drafts if draft.contract]
     points = [contract.supply_point for contract in contracts]
     records = NetworkRecords({point.network_id for point in points}, issue_date=issue_date)
-    remote = set(Meter.objects.filter(supply_point__in=points, is_remote=True).values_list("pk", flat=True))
+    meters = Meter.objects.filter(supply_point__among=[point.pk for point in points], is_remote=True)
+    remote = set(meters.values_list("pk", flat=True))
     wanted = [(cases[contract.pk], draft.period) for contract, draft in zip(contracts, drafts, strict=True)]
     informed = []
     for draft, point, (case, period), before in zip(drafts, points, wanted, _uses_before(wanted), strict=True):
@@ -157,7 +158,7 @@ def _uses_before(wanted: Sequence[tuple[Case, Period]]) -> list[YearBefore | Non
 
     What an earlier tenant used is none of the customer's affair.
     """
-    rows = EarlierUse.objects.filter(contract__in=[case.contract_id for case, _ in wanted])
+    rows = EarlierUse.objects.filter(contract__among=[case.contract_id for case, _ in wanted])
     earlier = {row.contract_id: [(Period(row.start_date, row.end_date), row.kwh)] for row in rows}
     found: list[YearBefore | None] = [None] * len(wanted)
     unbilled = {}

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
 from datetime import date
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
@@ -18,6 +17,7 @@ from contracts.models import Contract, Meter
 from contracts.queries.metering import with_readings
 from core.messages import Message, Refusal
 from core.periods import DAY, Period, add_months
+from core.values import replace
 from tariffs.pricing.segments import possible_cuts
 from tariffs.pricing.sheet import KWH
 

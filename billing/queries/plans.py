@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
@@ -28,6 +28,7 @@ from core.messages import Message, Refusal
 from core.models import State
 from core.money import round_half_up
 from core.periods import Period, add_months
+from core.values import replace
 from core.vat import VatClass
 from tariffs.models import SheetVersion
 from tariffs.pricing.forecast import without_dates

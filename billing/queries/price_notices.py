@@ -1,7 +1,7 @@
 """Who is told of a version's new prices, what each is told, and how far the letters have come."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
@@ -15,6 +15,7 @@ from contracts.models import Contract
 from contracts.queries.terms import load_agreements, load_terms
 from core.messages import Message, Refusal
 from core.periods import add_months
+from core.values import replace
 from tariffs.models import SheetVersion
 from tariffs.pricing.agreements import Agreement
 from tariffs.pricing.comparison import Move, moves

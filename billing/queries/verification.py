@@ -4,16 +4,16 @@ from collections.abc import Iterator, Sequence
 
 from django.db import connection
 from django.db.models import Count, F, Max, Min, Q
-from pydantic import ValidationError
+from msgspec import ValidationError
 
 from billing.calculation.consumption import price_inputs
 from billing.calculation.statement import CALCULATION_VERSION
-from billing.calculation.storage import sha256_of
 from billing.models import Bill, BilledPeriod, Entry, Letter, NumberSeries
 from billing.queries.cases import load_heat_lines
 from core.bulk import batches
 from core.messages import Message, Refusal
 from core.money import ZERO
+from core.values import sha256_of
 from tariffs.models import SheetVersion
 from tariffs.queries.sheets import catalogue_of
 

@@ -7,7 +7,6 @@ from django.utils import timezone
 
 from billing.calculation.charges import TypedLine, free_lines
 from billing.calculation.statement import Inputs, Statement
-from billing.calculation.storage import to_document
 from billing.drafts import Draft
 from billing.models import Bill, Charge
 from billing.queries.charges import FeeList, stranded_charges
@@ -21,6 +20,7 @@ from core.periods import Period
 from core.queries import vat_table
 from core.roles import Role, service
 from core.schema import MAX_MAGNITUDE
+from core.values import to_document
 from tariffs.pricing.lines import Line, total
 
 MAX_LINES = 50
@@ -110,7 +110,7 @@ def add_charge(
         raise Refusal("This number is too large.")
     lock_accounts([charge.customer_id])
     charge.contract, charge.entered_date = None if on_its_own else charge.concerns, today
-    charge.lines_document, charge.gross = to_document(priced.lines, tuple[Line, ...]), priced.gross
+    charge.lines_document, charge.gross = to_document(priced.lines), priced.gross
     charge.save()
     if on_its_own:
         charge.bill = _issue([charge], note=note, today=today, by=by)

@@ -18,7 +18,7 @@ from core.roles import Role, service
 
 
 def lock_for_billing(contract_ids: Iterable[int]) -> None:
-    owners = list(Contract.objects.filter(pk__in=list(contract_ids)).values_list("supply_point_id", "customer_id"))
+    owners = list(Contract.objects.filter(pk__among=set(contract_ids)).values_list("supply_point_id", "customer_id"))
     lock_supply_points(point for point, _ in owners)
     lock_accounts(customer for _, customer in owners)
 

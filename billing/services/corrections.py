@@ -1,7 +1,6 @@
 """Cancelling a bill, and issuing the corrected one."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from datetime import date
 
 from django.db import transaction
@@ -16,6 +15,7 @@ from contracts.services.supply_points import note_change
 from core.messages import Refusal
 from core.models import User
 from core.roles import Role, service
+from core.values import replace
 
 
 @service(Role.OPERATOR)

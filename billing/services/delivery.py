@@ -2,7 +2,6 @@
 
 from datetime import date
 
-from billing.calculation.storage import to_document
 from billing.models import Delivery, Letter, PrintFile
 from contracts.models import Customer
 from contracts.queries.access import portal_logins
@@ -12,6 +11,7 @@ from core.queries import the_utility
 from core.roles import Role, service
 from core.services.mail import compose_mail, queue_mails
 from core.services.records import locked
+from core.values import to_document
 
 LETTERS_PER_PRINT_FILE = 500
 

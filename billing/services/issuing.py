@@ -11,7 +11,6 @@ from django.utils import timezone
 from billing.calculation.allocation import Share
 from billing.calculation.due_dates import PaymentTerms
 from billing.calculation.statement import CALCULATION_VERSION, DirectDebit, Recipient
-from billing.calculation.storage import sha256_of, to_document
 from billing.drafts import Draft
 from billing.models import Bill, BilledPeriod, BillingRun, BillRecipient, Charge, Entry, InstalmentPlan
 from billing.services.ledger import record_shares, settle_accounts
@@ -22,6 +21,7 @@ from core.bulk import insert_rows, new_row
 from core.models import User
 from core.pdf import current_sender
 from core.queries import the_utility
+from core.values import sha256_of, to_document, written_document
 
 
 def payment_terms() -> PaymentTerms:
@@ -65,24 +65,27 @@ def store_bills(
     }
     mandates, utility = mandates_of(drafts, due_date=due_date), the_utility()
     recipients = [
-        to_document(_recipient(draft, direct_debit(mandate, utility) if mandate else None))
+        written_document(_recipient(draft, direct_debit(mandate, utility) if mandate else None))
         for draft, mandate in zip(drafts, mandates, strict=True)
     ]
     bills = [_bill(draft, recipient, shared) for draft, recipient in zip(drafts, recipients, strict=True)]
     for bill, serial in zip(bills, _take_serials(today.year, len(bills)), strict=True):
         bill.serial, bill.number = serial, f"{today.year}-{serial:05}"
         bill.sha256 = bill.content_hash()
-    insert_rows(bills)
+    issued = list(zip(drafts, insert_rows(bills), strict=True))
+    for draft, bill in issued:
+        # The written document is of no use to a reader, and a preview's bill is gone before it is read.
+        bill.statement = draft.statement
+        del bill.statement_document
     insert_rows(
         new_row(BillRecipient, bill_id=bill.pk, document=recipient)
         for bill, recipient in zip(bills, recipients, strict=True)
     )
-    issued = list(zip(drafts, bills, strict=True))
     _claim_days(issued)
     entries = _book(issued)
     letters = queue_bills(issued)
     plans = insert_rows(
-        InstalmentPlan.of(draft.statement.plan, contract=draft.contract, bill=bill, made_by=by)
+        InstalmentPlan.of(draft.statement.plan, contract_id=bill.contract_id, bill_id=bill.pk, made_by_id=by and by.pk)
         for draft, bill in issued
         if draft.statement.plan
     )
@@ -123,12 +126,13 @@ def _recipient(draft: Draft, debit: DirectDebit | None) -> Recipient:
 
 def _bill(draft: Draft, recipient: object, shared: Mapping[str, object]) -> Bill:
     statement = draft.statement
-    return Bill(
+    return new_row(
+        Bill,
         kind=draft.kind.value,
-        customer=draft.customer,
-        contract=draft.contract,
-        cancels=draft.cancels,
-        corrects=draft.corrects,
+        customer_id=draft.customer.pk,
+        contract_id=draft.contract and draft.contract.pk,
+        cancels_id=draft.cancels and draft.cancels.pk,
+        corrects_id=draft.corrects and draft.corrects.pk,
         start_date=draft.period.start,
         end_date=draft.period.end,
         kwh=statement.kwh,
@@ -137,7 +141,7 @@ def _bill(draft: Draft, recipient: object, shared: Mapping[str, object]) -> Bill
         gross=statement.gross,
         deducted=statement.deducted,
         amount_due=statement.amount_due,
-        statement_document=to_document(statement),
+        statement_document=written_document(statement),
         inputs_document=to_document(draft.inputs),
         recipient_sha256=sha256_of(recipient),
         **shared,

@@ -16,7 +16,7 @@ from core.models import User
 
 def lock_accounts(customer_ids: Iterable[int]) -> None:
     """Before reading open items in order to change them. Supply points are locked first, the number series last."""
-    customers = Customer.objects.filter(pk__in=list(customer_ids)).order_by("pk")
+    customers = Customer.objects.filter(pk__among=set(customer_ids)).order_by("pk")
     list(customers.select_for_update(no_key=True).values_list("pk"))
 
 
@@ -29,8 +29,8 @@ def record_shares(shares: Iterable[Share], *, day: date) -> None:
 
 def settle_accounts(customer_ids: Iterable[int], *, day: date) -> None:
     """Sets open credits off against open debts."""
-    in_credit = Entry.objects.filter(customer__in=list(customer_ids), open_amount__lt=0).order_by()
-    accounts = load_open_items(in_credit.values_list("customer_id", flat=True).distinct())
+    in_credit = Entry.objects.filter(customer__among=set(customer_ids), open_amount__lt=0).order_by()
+    accounts = load_open_items(set(in_credit.values_list("customer_id", flat=True)))
     record_shares((share for items in accounts.values() for share in allocate(items, today=day)), day=day)
 
 

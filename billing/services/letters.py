@@ -11,7 +11,6 @@ from django.db.models.functions import Now
 from django.utils import timezone, translation
 from django.utils.text import slugify
 
-from billing.calculation.storage import from_document, to_document
 from billing.drafts import Draft
 from billing.models import Bill, Letter
 from billing.presentation.contexts import pack, unpack
@@ -28,6 +27,7 @@ from core.pdf import current_sender, render_pdf
 from core.roles import Role, service
 from core.services.documents import store_document
 from core.services.records import locked
+from core.values import from_document, to_document
 
 logger = logging.getLogger(__name__)
 

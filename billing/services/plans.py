@@ -1,7 +1,6 @@
 """Starting, setting, stopping and adjusting instalment plans."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
@@ -11,7 +10,6 @@ from django.db.models import Max, QuerySet
 from django.utils import timezone
 
 from billing.calculation.instalments import Basis, Plan, called_for
-from billing.calculation.storage import sha256_of
 from billing.models import Entry, InstalmentPlan, PlanRun
 from billing.queries.plans import Planner, Proposal, contracts_to_adjust, contracts_without_plan, newest_plans
 from billing.services.instalment_notices import queue_notices
@@ -27,6 +25,7 @@ from core.models import User
 from core.money import ZERO, cents
 from core.periods import DAY, Period, add_months
 from core.roles import Role, acting_as, service
+from core.values import replace, sha256_of
 from tariffs.models import SheetVersion
 from tariffs.pricing.figures import FIGURE_NAMES, check_quantity
 from tariffs.pricing.sheet import KWH
@@ -273,7 +272,7 @@ def _adopt(
     proposals: Sequence[Proposal], *, sends_notices: bool = True, today: date, by: User | None
 ) -> list[InstalmentPlan]:
     rows = insert_rows(
-        InstalmentPlan.of(one.plan, contract=one.contract, version_id=one.version_id, made_by=by)
+        InstalmentPlan.of(one.plan, contract_id=one.contract.pk, version_id=one.version_id, made_by_id=by and by.pk)
         for one in proposals
         if one.plan
     )

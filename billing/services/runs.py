@@ -7,7 +7,6 @@ from decimal import Decimal
 from django.db import transaction
 from django.db.models import QuerySet
 
-from billing.calculation.storage import sha256_of
 from billing.models import BillingRun, BillingSettings, RunItem
 from billing.queries.cases import contracts_to_bill
 from billing.queries.drafts import Outcome, Request, draft_bills
@@ -23,6 +22,7 @@ from core.models import User
 from core.money import ZERO
 from core.roles import Role, acting_as, service
 from core.services.records import locked, save_valid
+from core.values import sha256_of
 from tariffs.models import Network
 
 BATCH_SIZE = 500
@@ -143,7 +143,7 @@ def _work(run: BillingRun, items: Sequence[RunItem], today: date) -> None:
         if is_issuing and outcome.drafts and fingerprint != item.fingerprint:
             outcome.drafts, outcome.problem = [], Message("The bill has changed since the preview. Start a new run.")
         _note(item, outcome, fingerprint, RunItem.State.ISSUED if is_issuing else RunItem.State.READY)
-    RunItem.objects.filter(pk__in=[item.pk for item in items]).delete()
+    RunItem.objects.filter(pk__among=[item.pk for item in items]).delete()
     insert_rows(items)
     if is_issuing:
         drafts = [draft for outcome in outcomes for draft in outcome.drafts]

@@ -1,7 +1,5 @@
 """A bill as XRechnung, for public bodies."""
 
-from dataclasses import replace
-
 from django.utils import translation
 from stdnum.de import leitweg
 
@@ -12,6 +10,7 @@ from billing.services.letters import document_of
 from core.i18n import say
 from core.models import Document
 from core.queries import the_utility
+from core.values import replace
 
 
 def leitweg_id_of(bill: Bill) -> str:

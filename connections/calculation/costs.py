@@ -1,12 +1,13 @@
 """What a piece of work costs: the sheet's prices, work at cost, and what was agreed beside them."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 
 from core.messages import Message, Refusal
 from core.money import ZERO, cents
+from core.values import replace
 from core.vat import Rate, VatClass, VatTable
 from tariffs.pricing.connection_terms import NO_TERMS
 from tariffs.pricing.figures import FIGURE_NAMES, Figures, check_quantity, clean_options, option_value

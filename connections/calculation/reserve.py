@@ -1,7 +1,7 @@
 """A reserve connection: how long it is held, what another year costs, and what its conversion credits."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
@@ -9,6 +9,7 @@ from fractions import Fraction
 from connections.calculation.costs import Credit, Job, net_of_lines
 from core.messages import Refusal
 from core.periods import DAY, Period, add_months
+from core.values import replace
 from core.vat import VatTable
 from tariffs.pricing.connection_terms import ReserveTerms
 from tariffs.pricing.connection_validation import can_price_an_extension

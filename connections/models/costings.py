@@ -5,13 +5,13 @@ from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
-from billing.calculation.storage import from_document
 from billing.models import Letter
 from connections.calculation.costs import Costs, Job, is_reserve, without_prices
 from connections.models.orders import Order
 from core.models import Approvable, State
 from core.models.fields import money_field
 from core.triggers import audited, frozen
+from core.values import from_document
 from tariffs.models import SheetVersion
 from tariffs.pricing.sheet import Sheet
 

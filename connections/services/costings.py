@@ -1,12 +1,10 @@
 """Quotes and measured work: drafting them, having them approved, and issuing them."""
 
 from collections import Counter
-from dataclasses import replace
 from datetime import date
 
 from django.db.models import Max
 
-from billing.calculation.storage import to_document
 from billing.models import Letter
 from connections.calculation.costs import Credit, Job, checked, deviation, is_reserve, price_job, usual_scope
 from connections.calculation.reserve import credit_for
@@ -25,6 +23,7 @@ from core.queries import vat_table
 from core.roles import OFFICE, Role, has_role, service
 from core.schema import MAX_MAGNITUDE
 from core.services import approval
+from core.values import replace, to_document
 
 
 @service(Role.OPERATOR)

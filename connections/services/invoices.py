@@ -1,7 +1,6 @@
 """The bills of an order, and its subsidy."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
@@ -24,6 +23,7 @@ from core.money import ZERO, cents, split
 from core.periods import Period
 from core.queries import vat_table
 from core.roles import Role, service
+from core.values import replace
 from tariffs.pricing.lines import Line, total
 
 

@@ -1,7 +1,6 @@
 """A contract's audit trail in the words of its price sheets, where the rows hold only keys."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 from typing import Any
 
 from django.utils.text import capfirst
@@ -10,6 +9,7 @@ from contracts.models import AgreedPrice, Contract, ContractTerms
 from contracts.rules.options import worded_options
 from core.admin.history import Change, Described
 from core.templatetags.vorlauf import say
+from core.values import replace
 from tariffs.models import Tariff
 from tariffs.queries.sheets import load_catalogue
 

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from decimal import Decimal
 
@@ -10,6 +9,7 @@ from contracts.metering.meters import MeterRecord, MeterUnit
 from contracts.metering.states import CARRY_DAYS, Estimating, MeterState, state_on
 from core.messages import Refusal
 from core.periods import DAY, Period
+from core.values import Value, replace
 from tariffs.pricing.sheet import KWH
 from tariffs.pricing.supply import Consumption
 
@@ -17,8 +17,7 @@ BilledStates = Mapping[tuple[int, date], MeterState]
 """By meter and day."""
 
 
-@dataclass(frozen=True, kw_only=True)
-class MeterUse:
+class MeterUse(Value, frozen=True, kw_only=True):
     meter_id: int
     number: str
     register: str
@@ -46,8 +45,7 @@ class MeterUse:
         return self.end_shown - self.start_shown != self.counted
 
 
-@dataclass(frozen=True)
-class Measured:
+class Measured(Value, frozen=True):
     uses: tuple[MeterUse, ...]
     consumption: dict[str, Consumption]
 

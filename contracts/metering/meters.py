@@ -1,6 +1,5 @@
 """A meter and its readings, as the arithmetic sees them."""
 
-from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from enum import StrEnum
@@ -8,6 +7,7 @@ from fractions import Fraction
 
 from core.money import round_half_up
 from core.periods import DAY, Period
+from core.values import Value
 
 
 class MeterUnit(StrEnum):
@@ -37,8 +37,7 @@ class MeterUnit(StrEnum):
         return 0 if self is MeterUnit.KWH else 3
 
 
-@dataclass(frozen=True, order=True)
-class Read:
+class Read(Value, frozen=True, order=True):
     """What a meter had counted by the end of a day, with every rollover added back."""
 
     day: date
@@ -46,8 +45,7 @@ class Read:
     is_estimate: bool = False
 
 
-@dataclass(frozen=True, kw_only=True)
-class MeterRecord:
+class MeterRecord(Value, frozen=True, kw_only=True):
     id: int
     number: str
     register: str

@@ -1,6 +1,5 @@
 """A meter's state at the end of a day: read, carried there by degree days, or estimated (AVBFernwärmeV § 20)."""
 
-from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from enum import StrEnum
@@ -12,6 +11,7 @@ from core.derivation import Step, step
 from core.messages import Message, Refusal
 from core.money import round_half_up
 from core.periods import DAY, Period
+from core.values import Value
 from tariffs.pricing.shares import STANDARD_DEGREE_DAYS, DegreeDays, degree_day_share
 from tariffs.pricing.sheet import KWH
 
@@ -48,8 +48,7 @@ class Origin(StrEnum):
     ESTIMATED = "estimated"
 
 
-@dataclass(frozen=True)
-class MeterState:
+class MeterState(Value, frozen=True):
     day: date
     total: Decimal
     origin: Origin
@@ -60,8 +59,7 @@ class MeterState:
         return self.origin in (Origin.CARRIED, Origin.ESTIMATED)
 
 
-@dataclass(frozen=True, kw_only=True)
-class Estimating:
+class Estimating(Value, frozen=True, kw_only=True):
     is_allowed: bool = False
     yearly_kwh: Decimal | None = None
     """For a meter with too short a history of its own."""

@@ -20,7 +20,7 @@ class Mandates:
     def __init__(self, customer_ids: Iterable[int] | None = None) -> None:
         standing = Mandate.objects.exclude(state=Mandate.State.ENDED).order_by()
         if customer_ids is not None:
-            standing = standing.filter(customer__in=list(customer_ids))
+            standing = standing.filter(customer__among=set(customer_ids))
         self._by_scope = {(one.customer_id, one.contract_id): one for one in standing}
 
     @property

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -12,6 +11,7 @@ from django.db import connection
 from contracts.metering.meters import MeterRecord, MeterUnit, Read
 from contracts.metering.states import HISTORY_DAYS
 from contracts.models import Meter, Reading
+from core.values import replace
 
 _READINGS_AROUND = """
     SELECT wanted.meter, found.date, found.value, found.turns, found.source
@@ -55,7 +55,7 @@ def record_of(meter: Any) -> MeterRecord:
 def load_meters(supply_point_ids: Iterable[int]) -> dict[int | None, list[MeterRecord]]:
     """By supply point, without readings."""
     meters = defaultdict(list)
-    rows = Meter.objects.filter(supply_point__in=list(supply_point_ids)).order_by("fitted_date", "id")
+    rows = Meter.objects.filter(supply_point__among=set(supply_point_ids)).order_by("fitted_date", "id")
     for meter in rows.values_list("supply_point_id", *RECORD_FIELDS, named=True):
         meters[meter.supply_point_id].append(record_of(meter))
     return meters
@@ -75,7 +75,7 @@ def with_readings(meters: Iterable[MeterRecord], days: Mapping[int, Iterable[dat
             total = value + turns * 10 ** by_id[meter].digits
             readings[meter].add(Read(day, total, source == Reading.Source.ESTIMATE))
     doubtful = defaultdict(list)
-    waiting = Reading.objects.filter(meter__in=list(by_id), state=Reading.State.DOUBTFUL).order_by()
+    waiting = Reading.objects.filter(meter__among=by_id, state=Reading.State.DOUBTFUL).order_by()
     for meter, day in waiting.values_list("meter_id", "date"):
         doubtful[meter].append(day)
     return {
@@ -87,7 +87,7 @@ def with_readings(meters: Iterable[MeterRecord], days: Mapping[int, Iterable[dat
 def load_peaks(supply_point_ids: Iterable[int], *, since: date) -> dict[int, list[tuple[date, Decimal]]]:
     """By supply point, the measured peaks with the days they were read on."""
     readings = Reading.objects.filter(
-        meter__supply_point__in=list(supply_point_ids),
+        meter__supply_point__among=set(supply_point_ids),
         state=Reading.State.ACCEPTED,
         date__gte=since,
         peak_kw__isnull=False,

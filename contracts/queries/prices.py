@@ -1,6 +1,6 @@
 """One contract's prices: whether it has any, and what an agreed price would change."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
@@ -17,6 +17,7 @@ from core.models import State
 from core.money import round_half_up
 from core.periods import DAY, Period, add_months
 from core.queries import vat_table
+from core.values import replace
 from tariffs.pricing.agreements import Agreement
 from tariffs.pricing.heat import PricedSupply
 from tariffs.pricing.segments import sheet_on

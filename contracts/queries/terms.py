@@ -13,7 +13,7 @@ from tariffs.pricing.supply import Terms
 
 def load_terms(contract_ids: Iterable[int]) -> dict[int, list[Terms]]:
     """By contract, in the order of their first days. A tariff's name is its id."""
-    rows = ContractTerms.objects.filter(contract__in=list(contract_ids)).order_by("valid_from")
+    rows = ContractTerms.objects.filter(contract__among=set(contract_ids)).order_by("valid_from")
     terms = defaultdict(list)
     for contract, start, tariff, capacity, options in rows.values_list(
         "contract_id", "valid_from", "tariff_id", "capacity_kw", "options"
@@ -23,7 +23,7 @@ def load_terms(contract_ids: Iterable[int]) -> dict[int, list[Terms]]:
 
 
 def load_agreements(contract_ids: Iterable[int]) -> dict[int, list[Agreement]]:
-    approved = AgreedPrice.objects.filter(contract__in=list(contract_ids), state=State.APPROVED)
+    approved = AgreedPrice.objects.filter(contract__among=set(contract_ids), state=State.APPROVED)
     successions = defaultdict(list)
     for price in approved.order_by("valid_from", "decided_at"):
         successions[price.contract_id, price.component].append(price)

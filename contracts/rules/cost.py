@@ -1,12 +1,12 @@
 """What a year costs a contract at one day's prices, and the days on which it has no price."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
 from core.messages import Message, Refusal
 from core.periods import DAY, Period, year_of
+from core.values import replace
 from core.vat import Rate, VatClass, VatTable
 from tariffs.pricing.agreements import Agreement
 from tariffs.pricing.forecast import price_year

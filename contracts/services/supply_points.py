@@ -11,7 +11,7 @@ from core.services.records import delete_unused, locked, save_valid
 
 def lock_supply_points(ids: Iterable[int | None]) -> None:
     """Whatever bills a supply point, or changes its contracts, meters or readings, takes this lock first."""
-    points = SupplyPoint.objects.filter(pk__in=[key for key in ids if key]).order_by("pk")
+    points = SupplyPoint.objects.filter(pk__among=[key for key in ids if key]).order_by("pk")
     list(points.select_for_update(no_key=True).values_list("pk"))
 
 

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from enum import StrEnum
@@ -10,6 +10,7 @@ from enum import StrEnum
 from billing.calculation.statement import Advance
 from core.messages import Message, Refusal
 from core.money import ZERO, cents, split
+from core.values import replace
 from core.vat import VatSum, net_of
 
 

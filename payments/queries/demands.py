@@ -1,7 +1,7 @@
 """The reminders that are due today, with their fees and interest. Proposal, preview and release all come here."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
@@ -17,6 +17,7 @@ from contracts.rules.cost import terms_on
 from core.messages import Message, Refusal
 from core.money import ZERO
 from core.queries import base_rates, the_utility, vat_table
+from core.values import replace
 from payments.dunning.demand import Claim, Demand
 from payments.dunning.interruption import State
 from payments.dunning.levels import Level, level_due

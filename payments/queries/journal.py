@@ -9,8 +9,8 @@ from django.db.models import QuerySet
 from django.db.models.functions import Coalesce, Greatest
 
 from billing.calculation.statement import Advance, Work
-from billing.calculation.storage import from_document
 from billing.models import Allocation, Bill, Entry
+from core.values import from_document
 from core.vat import VatSum
 from payments.books import journal
 from payments.books.accounts import Account, Purpose, standard_accounts

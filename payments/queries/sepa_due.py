@@ -10,13 +10,13 @@ from typing import Any
 from django.db.models import F, Max, Q, QuerySet
 
 from billing.calculation.instalments import Schedule
-from billing.calculation.storage import from_document
 from billing.models import Entry, InstalmentPlan, Letter, PreNotification
 from billing.queries.account import with_bill_numbers
 from contracts.models import Mandate
 from contracts.queries.mandates import Mandates
 from core.messages import Refusal
 from core.periods import Period
+from core.values import from_document
 from payments.models import Pause
 from payments.queries.dispatch import load_dispatches
 from payments.queries.sepa_items import going_to_be_collected

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import replace
 
 from django.db.models import Func, Q, QuerySet, TextField, Value
 from django.db.models.functions import Upper
@@ -10,6 +9,7 @@ from django.db.models.lookups import In
 
 from billing.models import Entry, InstalmentPlan
 from contracts.models import Contract, Customer, Mandate
+from core.values import replace
 from payments.models import Posting, Refund
 from payments.statements.clues import Clues, Directory, Target, mentioned_in
 from payments.statements.names import words

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
 from functools import cached_property
@@ -14,6 +14,7 @@ from contracts.models import Customer
 from core.messages import Message, Refusal
 from core.models import Utility
 from core.money import ZERO
+from core.values import replace
 from payments.models import Assignment, BankTransaction, Posting, StatementFile
 from payments.queries.statement_books import load_books
 from payments.queries.statement_clues import find_clues, with_amount_clues

@@ -9,7 +9,6 @@ from decimal import Decimal
 from itertools import chain
 from typing import Any
 
-import orjson
 from django.apps import apps
 from django.db import connection, models, transaction
 from django.utils import translation
@@ -18,6 +17,7 @@ from django.utils.translation import gettext as _
 from billing.models import Bill
 from core.bulk import batches
 from core.models import Document, User
+from core.values import json_of
 
 _APPS = ("core", "tariffs", "contracts", "billing", "payments", "connections")
 _NO_RECORDS = (
@@ -158,4 +158,4 @@ def _cell(value: Any) -> Any:
         return int(value)
     if isinstance(value, date | datetime):
         return value.isoformat()
-    return orjson.dumps(value, default=str).decode() if isinstance(value, dict | list) else value
+    return json_of(value).decode() if isinstance(value, dict | list) else value

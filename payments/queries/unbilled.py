@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
@@ -20,6 +20,7 @@ from core.i18n import say
 from core.messages import Refusal
 from core.money import ZERO
 from core.periods import DAY, Period, add_months
+from core.values import replace
 from payments.books.tables import Row, Table
 from tariffs.pricing.lines import Line
 from tariffs.pricing.sheet import KWH

@@ -3,7 +3,7 @@
 import secrets
 from collections import defaultdict
 from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from itertools import count, groupby
@@ -13,7 +13,6 @@ from django.db.models import Max, OuterRef, Q, Subquery, Sum
 from django.utils import timezone, translation
 
 from billing.calculation.allocation import Share
-from billing.calculation.storage import sha256_of
 from billing.models import Allocation, Entry
 from billing.services.ledger import lock_accounts, record_shares, settle_accounts
 from billing.services.payments import check_amount, checked_reason
@@ -30,6 +29,7 @@ from core.queries import the_utility
 from core.roles import Role, service
 from core.services.documents import store_document
 from core.services.records import locked
+from core.values import replace, sha256_of
 from payments.models import Batch, Debit, PaymentFile, Refund
 from payments.queries.sepa_credits import Credit, load_credits
 from payments.queries.sepa_due import Debt, due_by, load_debts

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from xml.etree import ElementTree
@@ -11,6 +10,7 @@ from xml.etree.ElementTree import Element
 from core.messages import Message, Refusal
 from core.money import round_half_up
 from core.parsing import parse_date
+from core.values import replace
 from payments.statements.purpose import NUMBERED_REASONS, RETURN_CODES, completed, reason_in, stated_amount
 from payments.statements.statement import Booking, Statement, Transaction, account_number, checked_amount
 

@@ -6,7 +6,7 @@ one by what they both state: two equal payments in a file need two known ones to
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from enum import Enum, IntEnum
@@ -14,6 +14,7 @@ from functools import cached_property
 from itertools import chain
 
 from core.tables import fold
+from core.values import replace
 from payments.statements.names import plain
 from payments.statements.statement import Booking, Statement, is_same_account
 

@@ -1,9 +1,9 @@
 """What to do with each transaction, or what to suggest."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 
 from core.messages import Message
+from core.values import replace
 from payments.statements.actions import Confirm, Match, Return, SetAside, Suggestion, certain, customers_of
 from payments.statements.books import Books
 from payments.statements.clues import Clues

@@ -2,11 +2,11 @@
 
 import re
 import unicodedata
-from dataclasses import replace
 from decimal import Decimal
 
 from core.parsing import number_readings
 from core.tables import fold
+from core.values import replace
 from payments.statements.statement import MAX_AMOUNT, Transaction, account_number
 
 RETURN_CODES = ("108", "109", "159", "160", "181", "184")

@@ -1,6 +1,5 @@
 """The forms that draft a price change by hand, one for each kind, and the form that decides on one."""
 
-from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -14,6 +13,7 @@ from core.admin.forms import AdminForm, themed
 from core.forms import DayField, NumberField
 from core.i18n import as_validation_error, say
 from core.templatetags.vorlauf import number
+from core.values import replace
 from core.vat import VatClass
 from tariffs import clauses
 from tariffs.admin.sheets.forms.base import made_key

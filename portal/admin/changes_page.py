@@ -1,7 +1,7 @@
 """All that management needs to decide on a price change, gathered for one page."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
@@ -15,6 +15,7 @@ from core.i18n import language
 from core.messages import Message, Refusal
 from core.money import shortest
 from core.periods import DAY
+from core.values import replace
 from core.vat import VatTable
 from tariffs import clauses
 from tariffs.checker import Finding, check_sheet

@@ -1,6 +1,5 @@
 """The contract's page, with the steps that involve billing."""
 
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -26,6 +25,7 @@ from core.forms import DayField
 from core.messages import Refusal
 from core.roles import Role, has_role
 from core.templatetags.vorlauf import day, number
+from core.values import replace
 from portal.admin.move_forms import MoveForm
 from portal.services.contract_fees import bill_up_to, change_capacity_with_fee
 from portal.services.moves import record_move

@@ -3,10 +3,11 @@
 from datetime import date
 from typing import Any
 
-import orjson
+import msgspec
 
 from contracts.models import AgreedPrice, Contract, Customer
 from core.models import State
+from core.values import json_of
 from portal.customer.queries import readings_of
 
 
@@ -39,7 +40,7 @@ def own_data(customer: Customer, *, today: date) -> bytes:
         "letters": [{"date": one.date, "title": one.title} for one in customer.letters.defer("content")],
         "requests": list(customer.requests.values("kind", "date", "details", "text", "fee", "state", "answer")),
     }
-    return orjson.dumps(data, default=lambda number: f"{number:f}", option=orjson.OPT_INDENT_2)
+    return msgspec.json.format(json_of(data))
 
 
 def _contract(contract: Contract) -> dict[str, Any]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
@@ -26,6 +26,7 @@ from core.messages import Refusal
 from core.money import ZERO
 from core.periods import DAY, Period, add_months, month_of
 from core.queries import the_utility
+from core.values import replace
 from core.working_days import next_working_day
 from portal.customer.queries import first_unbilled_day, readings_of
 from portal.models import SelfServiceSettings

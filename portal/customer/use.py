@@ -1,7 +1,6 @@
 """A contract's monthly use, as figures and as a chart."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from datetime import date
 
 from django.utils.dates import MONTHS_ALT
@@ -15,6 +14,7 @@ from contracts.queries.metering import with_readings
 from core.charts import Plot, Svg, chart
 from core.i18n import language
 from core.periods import Period, add_months, year_of
+from core.values import replace
 from tariffs.queries.network_years import load_degree_days
 
 _LAST_YEAR, _ADJUSTED = "#8a9499", "#b45309"

@@ -9,7 +9,6 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from billing.calculation.charges import Fee
-from billing.calculation.storage import from_document
 from billing.queries.charges import FeeList
 from contracts.models import Contract, Rhythm
 from contracts.rules.options import worded_options
@@ -17,6 +16,7 @@ from contracts.rules.requests import billing_mode_day, earliest_capacity_day
 from core.messages import Refusal
 from core.money import ZERO
 from core.templatetags.vorlauf import day, euros, number, say
+from core.values import from_document
 from portal.models import CustomerRequest
 from tariffs.pricing.sheet import Purpose
 

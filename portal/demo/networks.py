@@ -1,12 +1,12 @@
 """Five networks, each on one of the example sheets, moved to the demo's dates."""
 
-from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
 from core.money import round_half_up
 from core.periods import DAY, add_months
 from core.services.approval import Decision
+from core.values import replace
 from portal.demo.story import Demo
 from tariffs.models import Network, Tariff
 from tariffs.pricing.clause import Clause, Role

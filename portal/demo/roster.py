@@ -1,9 +1,10 @@
 """Who is supplied where. All names are invented."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 from contracts.models import Contract, Customer, Rhythm, SupplyPoint
+from core.values import replace
 from portal.demo.networks import BUSINESS_PARK, HILLSIDE, MILL_FIELD, OLD_TOWN, VILLAGE
 from portal.demo.story import invented
 

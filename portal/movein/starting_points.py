@@ -1,7 +1,7 @@
 """Where the earlier books left off: the bill numbers, and each clause's last application."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
@@ -10,6 +10,7 @@ from billing.models import NumberSeries
 from core.messages import Refusal
 from core.models import User
 from core.roles import Role, service
+from core.values import replace
 from tariffs.models import SheetVersion
 from tariffs.pricing.clause import Clause, Method, Symbol, UsedValue
 from tariffs.pricing.sheet import Row, Sheet

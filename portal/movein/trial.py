@@ -1,7 +1,6 @@
 """The trial run: last year's use at Vorlauf's prices, against the old bills. It issues and books nothing."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from decimal import Decimal
 
 from django.db import transaction
@@ -15,6 +14,7 @@ from core.messages import Message, Refusal, to_json
 from core.models import User
 from core.roles import Role, service
 from core.schema import MAX_MAGNITUDE
+from core.values import replace
 from portal.models import OldBill
 from tariffs.pricing.heat import price_supply
 from tariffs.pricing.lines import Priced

@@ -7,7 +7,6 @@ from typing import Any
 
 from django.core.exceptions import PermissionDenied
 
-from billing.calculation.storage import to_document
 from billing.models import Bill
 from billing.services.consumption import lock_for_billing
 from billing.services.payments import check_amount
@@ -22,6 +21,7 @@ from core.periods import add_months
 from core.roles import Role, acting_as, service
 from core.services.documents import Upload, store_upload
 from core.services.records import locked
+from core.values import to_document
 from portal.customer.outlooks import standings_of
 from portal.customer.queries import first_unbilled_day, meters_of, readings_of
 from portal.customer.wishes import Kind, Wish, cost_of

@@ -1,7 +1,7 @@
 """Uploading, pasting or typing index values. Nothing is saved before its preview was shown."""
 
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from django import forms
@@ -20,6 +20,7 @@ from core.i18n import say
 from core.messages import Refusal
 from core.parsing import DecimalMark
 from core.tables import MAX_FILE_BYTES, AmbiguousNumber, fold
+from core.values import replace
 from tariffs.indices import FoundSeries, IndexFile, read_index_file, read_index_text
 from tariffs.indices.files.reader import UNNAMED
 from tariffs.models import IndexSeries

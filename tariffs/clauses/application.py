@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
@@ -10,6 +9,7 @@ from fractions import Fraction
 from core.derivation import step
 from core.messages import Refusal, from_json, to_json
 from core.money import Exact, shortest
+from core.values import replace
 from tariffs.clauses.binding import unbound
 from tariffs.clauses.readings import Incomplete, earlier_value, read_indices
 from tariffs.clauses.results import Cause, ClauseResult, Contribution, IndexResult, Outcome, PriceResult

@@ -1,13 +1,13 @@
 """A sheet's price change on one day: its clauses, and what is done by hand."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
 from datetime import date
 
 from core.derivation import step
 from core.messages import Message, Refusal
 from core.periods import DAY, add_months
 from core.schema import MAX_MAGNITUDE
+from core.values import replace
 from tariffs.clauses import wording
 from tariffs.clauses.application import apply_clause
 from tariffs.clauses.plan import DueClauses, Plan, SetPrice

@@ -1,12 +1,12 @@
 """Management's choice to charge less than a change allows."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 
 from core.messages import Refusal
 from core.money import round_half_up
+from core.values import replace
 from tariffs.clauses.results import Cause, PriceChange, PriceResult
 from tariffs.clauses.wording import price_title
 

@@ -3,9 +3,9 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 
 from core.messages import Refusal
+from core.values import replace
 from tariffs.clauses.readings import series_keys
 from tariffs.formulas import symbol_key
 from tariffs.indices import FoundSeries, Series, by_period

@@ -1,13 +1,14 @@
 """What a clause's symbols stand for on a day, taken from index series."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 
 from core.messages import Refusal
 from core.money import shortest
+from core.values import replace
 from tariffs.clauses.results import Awaited, IndexResult, Origin, Reading
 from tariffs.indices import Frequency, IndexPeriod, MissingValues, Series, mean_of
 from tariffs.pricing.clause import Clause, Method, RoundingStep, SingleValue, Symbol, UsedValue, Window

@@ -12,11 +12,13 @@ from pydantic import PlainSerializer, PlainValidator, TypeAdapter
 from core import messages
 from core.derivation import Step
 from core.messages import Message
+from core.values import from_document, to_document
 from core.vat import VatClass
 from tariffs.pricing.clause import ExactNumber, Method, Role, SingleValue
 from tariffs.pricing.sheet import Component, Per, Unit
 
 StoredMessage = Annotated[Message, PlainValidator(messages.from_json), PlainSerializer(messages.to_json)]
+StoredStep = Annotated[Step, PlainValidator(lambda one: from_document(Step, one)), PlainSerializer(to_document)]
 
 
 class Origin(StrEnum):
@@ -67,7 +69,7 @@ class Reading:
     published_base_year: int | None = None
     chaining_factor: ExactNumber | None = None
     """What the published values were multiplied by to reach `base_year`."""
-    steps: tuple[Step, ...] = ()
+    steps: tuple[StoredStep, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -114,7 +116,7 @@ class ClauseResult:
     threshold_percent: Decimal | None = None
     reset_above_percent: Decimal | None = None
     indices: tuple[IndexResult, ...] = ()
-    steps: tuple[Step, ...] = ()
+    steps: tuple[StoredStep, ...] = ()
     move: Decimal | None = None
     """In per cent, before rounding. Where its prices move differently, the largest."""
     may_reset: bool = False
@@ -162,7 +164,7 @@ class PriceResult:
     """The most that may be charged from the day of the change."""
     new: Decimal
     recovery: Recovery = Recovery.NEVER
-    steps: tuple[Step, ...] = ()
+    steps: tuple[StoredStep, ...] = ()
     contributions: tuple[Contribution, ...] = ()
     fuel_share: Decimal | None = None
 

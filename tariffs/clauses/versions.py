@@ -1,12 +1,12 @@
 """The version of a price sheet that a change leads to."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from datetime import date
 from typing import TypeVar
 
 from core.messages import Refusal
 from core.periods import DAY
+from core.values import replace
 from tariffs.clauses.results import Cause, ClauseResult, IndexResult, Origin, Outcome, PriceChange, PriceResult, Reading
 from tariffs.pricing.clause import Clause, Method, UsedValue
 from tariffs.pricing.sheet import Component, Row, Sheet

@@ -2,12 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 
 from core.messages import Refusal
 from core.money import Exact
+from core.values import replace
 from tariffs.indices.periods import IndexPeriod
 from tariffs.indices.series import IndexValue, Series, by_period, combine
 

@@ -1,11 +1,12 @@
 """Index series, and the exact values and means that clauses take from them."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
 
 from core.messages import Message, Refusal
+from core.values import replace
 from tariffs.indices.periods import Frequency, IndexPeriod
 
 

@@ -1,6 +1,6 @@
 """Prices agreed with one customer, which take the place of the sheet's."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from enum import StrEnum
@@ -9,6 +9,7 @@ from fractions import Fraction
 from core.derivation import Step, step
 from core.messages import Refusal
 from core.money import round_half_up
+from core.values import replace
 from tariffs.pricing.own_base import own_base_price
 from tariffs.pricing.sheet import Component, Sheet
 

@@ -1,10 +1,11 @@
 """From when approved sheets apply, where new prices bind only once they are announced (AVBFernwärmeV § 4(2))."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 
 from core.periods import DAY
+from core.values import replace
 from tariffs.pricing.sheet import Kind, Sheet
 
 

@@ -1,10 +1,11 @@
 """What differs between two sheets, in the words of their presentation."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 
 from core.messages import Message
+from core.values import replace
 from tariffs.pricing.clause import Clause
 from tariffs.pricing.clause_presentation import ROLE_NAMES, clause_terms, last_value_terms, symbol_terms
 from tariffs.pricing.connection_presentation import stated_terms

@@ -2,11 +2,11 @@
 
 import re
 from collections.abc import Collection
-from dataclasses import replace
 from typing import TypeVar
 
 from core.messages import Message, Refusal
 from core.schema import FieldPath
+from core.values import replace
 from tariffs.formulas import parse_formula, symbol_key
 from tariffs.pricing.clause import Clause, Symbol
 from tariffs.pricing.connection_presentation import TERMS_TITLES

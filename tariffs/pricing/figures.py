@@ -1,15 +1,14 @@
 """The figures and choices of one contract or order, as a sheet's components see them."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
-from typing import NamedTuple
 
 from core.messages import Message, Refusal
 from core.money import product, round_half_up
 from core.parsing import parse_number
 from core.schema import MAX_MAGNITUDE, yes_or_no
+from core.values import Value
 from tariffs.pricing.sheet import KW, KWH, PEAK_KW, Component, Condition, Option, OptionKind, Sheet
 
 _PEAK = Option(key=PEAK_KW, label=PEAK_KW, kind=OptionKind.NUMBER, unit="kW")
@@ -17,7 +16,7 @@ _PEAK = Option(key=PEAK_KW, label=PEAK_KW, kind=OptionKind.NUMBER, unit="kW")
 FIGURE_NAMES = {KWH: Message("Heat used"), KW: Message("Capacity"), PEAK_KW: Message("Measured peak")}
 
 
-class Accrued(NamedTuple):
+class Accrued(Value, frozen=True):
     """A metered quantity, and the share of a year in which it accrued."""
 
     quantity: Decimal
@@ -71,14 +70,13 @@ def clean_options(sheets: Iterable[Sheet], typed: Mapping[str, str]) -> dict[str
     return cleaned
 
 
-@dataclass(slots=True)
-class Figures:
+class Figures(Value, frozen=True):
     """A value is asked for only when a price needs it, so an option is required only where it matters."""
 
     sheet: Sheet
     capacity_kw: Decimal | None
     options: Mapping[str, str]
-    accrued: Mapping[str, Accrued] = field(default_factory=dict)
+    accrued: Mapping[str, Accrued] = {}
 
     def number(self, figure: str) -> Decimal:
         if figure in self.accrued:

@@ -1,11 +1,11 @@
 """What a year would cost at one sheet's prices. Never for a bill."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
 from core.periods import Period
+from core.values import replace
 from tariffs.pricing.figures import option_value
 from tariffs.pricing.heat import PricedSupply, price_supply
 from tariffs.pricing.sheet import PEAK_KW, OptionKind, Sheet

@@ -1,13 +1,13 @@
 """The price of a period of supply."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
 from decimal import Decimal
 
 from core.derivation import step
 from core.messages import Refusal
 from core.money import ZERO
 from core.periods import Period
+from core.values import replace
 from tariffs.pricing.agreements import Agreement, AgreementKind
 from tariffs.pricing.figures import FIGURE_NAMES, Accrued, check_quantity, clean_options
 from tariffs.pricing.lines import EUROS, Line, Priced, fixed_lines, make_line, total
@@ -19,8 +19,7 @@ from tariffs.pricing.sheet import KWH, Component, Sheet, Unit
 from tariffs.pricing.supply import Consumption, Supply, Terms
 
 
-@dataclass(frozen=True)
-class PricedSupply(Priced):
+class PricedSupply(Priced, frozen=True):
     sheets: tuple[Sheet, ...]
     """The versions that priced it."""
 

@@ -1,12 +1,12 @@
 """Priced lines, and their totals."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
 from decimal import Decimal
 
 from core.derivation import Step, step
 from core.money import ZERO, Exact, cents_of, shortest
 from core.periods import Period
+from core.values import Value, replace
 from core.vat import Taxable, VatClass, VatSum, apply_vat, net_of
 from tariffs.pricing.figures import Figures
 from tariffs.pricing.portions import ONE, Portion, portions_of
@@ -17,12 +17,8 @@ EUROS = "€"
 SETTLED = "settled"
 
 
-@dataclass(slots=True, kw_only=True)
-class Line:
-    """`quantity` × `price` × `share`, rounded to the cent, is `amount`.
-
-    Never changed. A frozen class would take several times as long to make.
-    """
+class Line(Value, frozen=True, kw_only=True):
+    """`quantity` × `price` × `share`, rounded to the cent, is `amount`."""
 
     component: str
     label: str
@@ -51,8 +47,7 @@ class Line:
         return any(one.rule == SETTLED for one in self.steps)
 
 
-@dataclass(frozen=True)
-class Priced:
+class Priced(Value, frozen=True):
     lines: tuple[Line, ...]
     vat_sums: tuple[VatSum, ...]
 
@@ -133,7 +128,7 @@ def fixed_lines(
     portions, quantity_unit = portions_of(component, figures), figures.sheet.unit_of(component.charged_on)
     if component.of:
         base = sum((line.amount for line in earlier if line.component in component.of), ZERO)
-        portions, quantity_unit = [one._replace(quantity=base) for one in portions if base], EUROS
+        portions, quantity_unit = [replace(one, quantity=base) for one in portions if base], EUROS
     elif component.minimum_amount:
         portions = _at_least(component, portions, component.minimum_amount)
     return [

@@ -5,12 +5,12 @@ from collections.abc import Container, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
-from typing import NamedTuple
 
 from core.derivation import Step, step
 from core.messages import Refusal
 from core.money import product, shortest, split, whole_numbers
 from core.periods import Period
+from core.values import Value
 from tariffs.pricing.figures import Accrued, Figures
 from tariffs.pricing.lines import Line, make_line
 from tariffs.pricing.portions import Portion, portions_of
@@ -20,7 +20,7 @@ from tariffs.pricing.sheet import KWH, Component, Per
 from tariffs.pricing.supply import Supply
 
 
-class Slice(NamedTuple):
+class Slice(Value, frozen=True):
     """Days of one segment on which the same components are charged, and what was used on them."""
 
     segment: int

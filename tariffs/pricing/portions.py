@@ -3,10 +3,10 @@
 import math
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
-from typing import NamedTuple
 
 from core.derivation import Step, step
 from core.messages import Refusal
+from core.values import Value, replace
 from tariffs.pricing.figures import Figures, figure_name
 from tariffs.pricing.sheet import Component, FactorRow, Row
 
@@ -14,7 +14,7 @@ ONE = Decimal(1)
 _NOTHING = Decimal(0)
 
 
-class Portion(NamedTuple):
+class Portion(Value, frozen=True):
     quantity: Decimal
     price: Decimal
     tier: int | None = None
@@ -46,14 +46,14 @@ def portions_of(component: Component, figures: Figures) -> list[Portion]:
 
     portions = list(_between(component, figures, included, quantity, charged))
     if steps:
-        portions = [one._replace(steps=steps + one.steps) for one in portions]
+        portions = [replace(one, steps=steps + one.steps) for one in portions]
     if charged > quantity:
         why = (
             *_scaling(figures, figure, component.minimum_quantity),
             step("shortfall", minimum=minimum, used=quantity, missing=charged - quantity, unit=unit),
         )
         portions += [
-            one._replace(is_shortfall=True, steps=why + one.steps)
+            replace(one, is_shortfall=True, steps=why + one.steps)
             for one in _between(component, figures, max(included, quantity), charged, charged)
             if not one.is_flat
         ]
@@ -131,7 +131,8 @@ def _multiplied(component: Component, figures: Figures, portions: list[Portion])
     number = _position(component, figures, figure, _edges(component.factors, figures, figure), value)
     factor, why = component.factors[number].factor, _band_steps(component.factors, number, figures, figure, value)
     return [
-        one._replace(
+        replace(
+            one,
             price=one.price * factor,
             steps=(*one.steps, *why, step("factor", price=one.price, factor=factor, result=one.price * factor)),
         )

@@ -1,13 +1,14 @@
 """What a sheet would cost a customer who does not exist."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from itertools import islice, product
 
 from core.messages import Message
 from core.periods import DAY, Period, add_months
+from core.values import replace
 from core.vat import VatTable
 from tariffs.pricing.forecast import price_year, without_expiry
 from tariffs.pricing.heat import plain_supply

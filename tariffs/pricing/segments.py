@@ -1,7 +1,6 @@
 """Cutting a period of supply wherever the sheet, the VAT rate, the contract's terms or an agreed price changes."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 from operator import attrgetter
@@ -9,6 +8,7 @@ from operator import attrgetter
 from core.derivation import Step
 from core.messages import Refusal
 from core.periods import DAY, Period
+from core.values import Value, replace
 from core.vat import VatClass
 from tariffs.pricing.agreements import Agreement, AgreementKind, agreed_component
 from tariffs.pricing.figures import FIGURE_NAMES, Accrued, Figures, check_quantity
@@ -21,15 +21,14 @@ Tariffs = Mapping[str, Sequence[Sheet]]
 _start, _valid_from = attrgetter("start"), attrgetter("valid_from")
 
 
-@dataclass(slots=True, kw_only=True)
-class Segment:
+class Segment(Value, frozen=True, kw_only=True):
     period: Period
     figures: Figures
     components: tuple[Component, ...]
     """The heat prices whose conditions hold, with agreed prices in place."""
     vat_percent: Mapping[VatClass, Decimal]
     agreements: tuple[Agreement, ...]
-    agreed_steps: Mapping[str, tuple[Step, ...]] = field(default_factory=dict)
+    agreed_steps: Mapping[str, tuple[Step, ...]] = {}
 
     @property
     def sheet(self) -> Sheet:

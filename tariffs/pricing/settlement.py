@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
@@ -11,6 +10,7 @@ from core.derivation import Step, step
 from core.messages import Refusal
 from core.money import ZERO, cents
 from core.periods import DAY, Period, year_of
+from core.values import replace
 from tariffs.pricing.heat import PricedSupply, price_supply
 from tariffs.pricing.lines import SETTLED, Line, total
 from tariffs.pricing.portions import ONE

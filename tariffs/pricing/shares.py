@@ -1,12 +1,12 @@
 """What part of a year or of a month a period is, as exact fractions."""
 
-from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
 
 from core.derivation import Step, step
 from core.periods import Period
+from core.values import Value
 from tariffs.pricing.sheet import Per, Sheet, YearlyPrices
 
 DegreeDays = tuple[Decimal, ...]
@@ -22,8 +22,7 @@ def degree_day_share(period: Period, table: DegreeDays) -> Fraction:
     return sum(weights, Fraction(0)) / Fraction(sum(table))
 
 
-@dataclass(frozen=True)
-class TimeShare:
+class TimeShare(Value, frozen=True):
     value: Fraction
     working: str
     """The share as a sum that a reader can check, such as `18/28 + 7 + 5/31`."""

@@ -1,7 +1,7 @@
 """A price sheet as data. The fields are those of the sheet file, described in docs/price-sheet-format.md."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from enum import StrEnum
@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import Annotated, Self
 
 from core.schema import AnyCase, Day, Flag, Key, Number, OneOrMore, Strict, Text
+from core.values import replace
 from core.vat import VatClass
 from tariffs.pricing.clause import Clause
 from tariffs.pricing.connection_terms import NO_TERMS, ConnectionTerms, ReserveTerms

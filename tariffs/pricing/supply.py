@@ -1,34 +1,31 @@
 """Everything that the price of a period of supply depends on, besides the sheets."""
 
-from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 
 from core.periods import Period
+from core.values import Value
 from core.vat import STATUTORY_VAT, VatTable
 from tariffs.pricing.agreements import Agreement
 from tariffs.pricing.shares import STANDARD_DEGREE_DAYS, DegreeDays
 
 
-@dataclass(frozen=True, kw_only=True)
-class Terms:
+class Terms(Value, frozen=True, kw_only=True):
     """What a contract says from `start` until its next terms."""
 
     start: date
     tariff: str = ""
     capacity_kw: Decimal
-    options: dict[str, str] = field(default_factory=dict)
+    options: dict[str, str] = {}
 
 
-@dataclass(frozen=True)
-class Consumption:
+class Consumption(Value, frozen=True):
     total: Decimal
-    running: dict[date, Decimal] = field(default_factory=dict)
+    running: dict[date, Decimal] = {}
     """What had been used by the end of each day inside the period that has a reading."""
 
 
-@dataclass(frozen=True, kw_only=True)
-class Supply:
+class Supply(Value, frozen=True, kw_only=True):
     period: Period
     terms: tuple[Terms, ...]
     consumption: dict[str, Consumption]

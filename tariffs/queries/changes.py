@@ -1,7 +1,7 @@
 """Price changes: their working, whether it still holds, and what they do to later versions."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
@@ -9,6 +9,7 @@ from django.db.models import Q
 
 from core.messages import Message, Refusal
 from core.models import AuditEntry, State
+from core.values import replace
 from tariffs import clauses
 from tariffs.clauses.undecided import is_untouched
 from tariffs.models import (

@@ -2,9 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from core.messages import Refusal
+from core.values import replace
 from tariffs.indices import IndexPeriod, Series, by_period, continued, linked, mean_of
 from tariffs.models import ChainingFactor, IndexSeries, IndexValue, MeanInput
 

@@ -1,7 +1,7 @@
 """A version of a price sheet as its PDF and its public page show it."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
@@ -10,6 +10,7 @@ from django.db.models import Q
 from core.messages import Message
 from core.periods import DAY
 from core.queries import vat_table
+from core.values import replace
 from tariffs.formulas import typeset, typeset_for_print
 from tariffs.models import IndexSeries, Network, SheetVersion, SupplyTerms
 from tariffs.pricing.clause import Clause, Symbol

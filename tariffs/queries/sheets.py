@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
@@ -12,6 +12,7 @@ from core.i18n import say
 from core.messages import Message
 from core.models import State
 from core.periods import DAY
+from core.values import replace
 from tariffs.checker import Finding, check_sheet
 from tariffs.models import SheetVersion
 from tariffs.pricing.sheet import Sheet

@@ -3,7 +3,6 @@
 import re
 import unicodedata
 from collections.abc import Iterator
-from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from enum import Enum
@@ -15,6 +14,7 @@ import yaml
 from core.messages import Message, Refusal
 from core.parsing import decode_text
 from core.schema import FieldPath, FieldRefusal, path_name
+from core.values import replace
 from tariffs.pricing.clause import UsedValue
 from tariffs.pricing.sheet import Sheet
 from tariffs.sheetfile.document import from_document, to_document

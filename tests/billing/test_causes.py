@@ -1,4 +1,3 @@
-from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
@@ -12,6 +11,7 @@ from contracts.metering.consumption import MeterUse
 from contracts.metering.meters import MeterUnit
 from contracts.metering.states import MeterState, Origin
 from core.periods import year_of
+from core.values import replace
 from tariffs.pricing.agreements import Agreement, AgreementKind
 from tariffs.pricing.heat import plain_supply, price_supply
 from tariffs.sheetfile import read_sheet

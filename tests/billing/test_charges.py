@@ -1,4 +1,3 @@
-from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
@@ -15,6 +14,7 @@ from billing.services.corrections import cancel_bill
 from billing.services.goodwill import approve_goodwill, grant_goodwill
 from core.messages import Refusal
 from core.services.approval import Decision
+from core.values import replace
 from core.vat import VatClass
 from tariffs.pricing.sheet import Kind, Purpose
 from tariffs.sheetfile import example, read_sheet

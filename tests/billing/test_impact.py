@@ -1,4 +1,3 @@
-from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from random import Random
@@ -7,6 +6,7 @@ from billing.calculation import impact
 from billing.calculation.impact import Shift, impact_of
 from billing.queries.impact import load_years
 from core.periods import Period
+from core.values import replace
 from tariffs.pricing.supply import Consumption, Supply, Terms
 from tariffs.sheetfile import example
 from tests.support.billing import YEAR, issued_bill, metered_contract, plain_sheet

@@ -1,4 +1,3 @@
-from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
@@ -16,6 +15,7 @@ from billing.services.price_notices import start_notices, write_notices
 from core.i18n import say
 from core.messages import Refusal
 from core.periods import Period
+from core.values import replace
 from tariffs.queries.timeline import stage_of
 from tariffs.sheetfile import example
 from tests.support.billing import issued_bill, metered_contract, plain_sheet

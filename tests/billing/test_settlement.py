@@ -1,4 +1,3 @@
-from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
@@ -15,6 +14,7 @@ from contracts.models import Rhythm
 from contracts.services.contracts import save_contract
 from core.messages import Refusal
 from core.periods import Period, month_of
+from core.values import replace
 from tariffs.sheetfile import example
 from tests.support.billing import (
     TODAY,

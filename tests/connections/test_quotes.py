@@ -1,4 +1,3 @@
-from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
@@ -14,6 +13,7 @@ from connections.services.settings import save_connection_settings
 from contracts.models import Customer
 from core.messages import Refusal
 from core.services.approval import Decision
+from core.values import replace
 from tariffs.pricing.connection_terms import ConnectionTerms
 from tests.support.connections import (
     BUILT,

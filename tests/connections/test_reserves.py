@@ -1,4 +1,3 @@
-from dataclasses import replace
 from datetime import date, timedelta
 from decimal import Decimal
 
@@ -18,6 +17,7 @@ from connections.services.invoices import bill_finally
 from connections.services.orders import start_follow_up
 from connections.services.reserves import bill_extension, watch_reserves
 from core.messages import Refusal
+from core.values import replace
 from core.vat import STATUTORY_VAT
 from tests.support.connections import (
     BUILT,

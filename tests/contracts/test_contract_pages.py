@@ -1,4 +1,3 @@
-from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from html import unescape
@@ -17,6 +16,7 @@ from contracts.services.requests import change_billing_mode
 from core.admin.base import admin_url
 from core.periods import add_months
 from core.roles import Role
+from core.values import replace
 from tariffs.pricing.clause import UsedValue
 from tariffs.sheetfile import example
 from tests.support.contracts import agreed, drafted, meter_of, new_contract, new_customer

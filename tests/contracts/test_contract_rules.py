@@ -1,4 +1,3 @@
-from dataclasses import replace
 from datetime import date, timedelta
 from decimal import Decimal
 
@@ -11,6 +10,7 @@ from contracts.rules.options import asked_options, missing_options
 from contracts.rules.requests import billing_mode_day, capacity_objections, earliest_capacity_day
 from contracts.rules.term import Term, TermDates, term_dates, term_warnings
 from core.periods import DAY, add_months
+from core.values import replace
 from core.vat import STATUTORY_VAT
 from tariffs.pricing.supply import Terms
 from tariffs.sheetfile import example

@@ -1,4 +1,3 @@
-from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
@@ -12,6 +11,7 @@ from playwright.sync_api import expect
 
 from contracts.models import Meter, Reading
 from contracts.services.readings import add_reading
+from core.values import replace
 from tariffs.pricing.sheet import Option, OptionKind
 from tests.support.meters import fitted, supplied_point
 from tests.support.pdfs import page_texts

@@ -1,10 +1,8 @@
 import io
-from dataclasses import replace
 
 import pytest
 from django.utils import translation
 from PIL import Image
-from pydantic import TypeAdapter
 from pypdf import PdfReader
 
 from core.colours import brand_css
@@ -12,6 +10,7 @@ from core.parties import Address, Sender
 from core.pdf import Twin, current_sender, render_pdf
 from core.services.documents import Upload
 from core.services.settings import save_utility
+from core.values import from_document, replace, to_document
 from tests.support.pdfs import page_texts, placed_lines
 
 SENDER = Sender(
@@ -126,10 +125,10 @@ def test_no_file_is_loaded_from_the_disk(letter, tmp_path):
 
 def test_a_stored_sender_keeps_the_logo_it_had(letter, utility):
     save_utility(utility, logo=Upload("old.png", png((300, 100))), by=None)
-    snapshot = TypeAdapter(Sender).dump_json(current_sender())
+    snapshot = to_document(current_sender())
     save_utility(utility, logo=Upload("new.png", png((50, 50))), by=None)
 
-    pdf = letter(sender=TypeAdapter(Sender).validate_json(snapshot))
+    pdf = letter(sender=from_document(Sender, snapshot))
 
     (picture,) = PdfReader(io.BytesIO(pdf)).pages[0].images
     assert picture.image.size == (300, 100)

@@ -1,5 +1,4 @@
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
 from datetime import UTC, date, datetime, timedelta
 from decimal import Decimal
 
@@ -19,6 +18,7 @@ from billing.services.letters import document_of, send_next_letter
 from billing.services.payments import book_opening_balance, book_payment, reverse_entry, write_off
 from core.messages import Refusal, from_json
 from core.models import BaseRate, OutgoingMail
+from core.values import replace
 from core.vat import VatClass
 from payments.models import DunningLevel, DunningSettings, RemindedDebt, Reminder
 from payments.queries.arrears import undelivered

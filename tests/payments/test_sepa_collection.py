@@ -1,5 +1,4 @@
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from threading import Barrier
@@ -19,6 +18,7 @@ from contracts.services.mandates import end_mandate, suspend_mandate
 from core.messages import Refusal
 from core.models import Utility
 from core.roles import Role
+from core.values import replace
 from payments.models import Debit, PaymentFile, Refund
 from payments.queries.sepa_due import due_by, load_debts
 from payments.queries.sepa_items import going_to_be_collected

@@ -1,5 +1,4 @@
 import re
-from dataclasses import replace
 from datetime import UTC, date, datetime
 from decimal import Decimal
 from functools import cache
@@ -11,6 +10,7 @@ from lxml import etree
 
 from core.messages import Refusal
 from core.parties import Address
+from core.values import replace
 from payments.sepa import pain
 from payments.sepa.bank_days import first_collection_day, handed_in_on, next_bank_day
 from payments.sepa.characters import bank_text

@@ -1,5 +1,4 @@
 import re
-from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
@@ -17,6 +16,7 @@ from billing.services.plans import set_plan
 from billing.templatetags.girocode import qr_code
 from contracts.services.mandates import end_mandate
 from core.i18n import say
+from core.values import replace
 from payments.queries.mandate_form import mandate_form_pdf
 from payments.services.sepa_returns import return_debit
 from tests.support import einvoices

@@ -1,4 +1,3 @@
-from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
@@ -18,6 +17,7 @@ from core.periods import Period
 from core.tables import read_tables
 from core.tables.table import ExactNumber
 from core.tables.writer import write_workbook
+from core.values import replace
 from payments.models import JournalLine
 from payments.services.journal import keep_journal
 from portal.admin.movein.report import report_context

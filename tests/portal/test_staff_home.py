@@ -1,5 +1,4 @@
 import io
-from dataclasses import replace
 from datetime import date, datetime
 from decimal import Decimal
 from fractions import Fraction
@@ -14,6 +13,7 @@ from billing.services.runs import release_run
 from contracts.models import Mandate
 from core.admin.base import admin_url
 from core.roles import STAFF
+from core.values import replace
 from portal.queries.business import Sales, arrears_by_age, connections_by_year, sales_by_year
 from portal.queries.search import find_customers
 from tariffs.clauses.history import course_of

@@ -1,4 +1,3 @@
-from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
@@ -8,6 +7,7 @@ from billing.services.consumption import bill_contract
 from billing.services.payments import book_payment
 from billing.services.runs import release_run, start_run, work_on_batch
 from core.periods import Period
+from core.values import replace
 from tariffs.sheetfile import read_sheet
 from tests.support.contracts import new_contract, read
 from tests.support.tariffs import tariff_with
@@ -65,7 +65,7 @@ def issued_run(network, period=YEAR, today=TODAY, **fields):
 def with_plan(contract, amount=100, *, per_year=12, valid_from=None):
     schedule = Schedule(valid_from=valid_from or contract.start_date, per_year=per_year, due_day=15)
     plan = Plan(schedule=schedule, amount=Decimal(amount), vat_percent=Decimal(19), basis=Basis.AGREED)
-    InstalmentPlan.of(plan, contract=contract).save()
+    InstalmentPlan.of(plan, contract_id=contract.pk).save()
     return contract
 
 

@@ -1,7 +1,7 @@
-from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
+from core.values import replace
 from tariffs.clauses import calculate_change, series_for, successor
 from tariffs.indices import FoundSeries, IndexPeriod, IndexValue, Series, by_period
 from tariffs.sheetfile import read_sheet, write_sheet

@@ -1,6 +1,5 @@
 """Orders at each of their steps. Unless a test says otherwise, it is March 2025."""
 
-from dataclasses import replace
 from datetime import date, timedelta
 from decimal import Decimal
 
@@ -14,6 +13,7 @@ from connections.services.costings import draft_measurement, draft_quote, issue_
 from connections.services.finishing import commission
 from connections.services.orders import accept_on_paper, schedule, start_order
 from contracts.models import Contract, Meter
+from core.values import replace
 from tariffs.sheetfile import example
 from tests.support.pdfs import page_texts
 from tests.support.tariffs import tariff_with

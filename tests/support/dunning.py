@@ -1,5 +1,4 @@
 import re
-from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
@@ -9,6 +8,7 @@ from billing.models import Letter
 from billing.services.delivery import make_print_file, mark_posted
 from billing.services.payments import book_opening_balance
 from core.services.documents import store_document
+from core.values import replace
 from payments.models import DunningLevel
 from payments.queries.demands import proposals
 from payments.services.reminders import propose_reminders, release_reminders

@@ -1,7 +1,6 @@
 """A small demo with a record of every kind, in which each name and free text tries to be more than text."""
 
 from contextlib import contextmanager
-from dataclasses import replace
 from datetime import timedelta
 from decimal import Decimal
 
@@ -24,6 +23,7 @@ from core.models import Approvable, OutgoingMail, State, User, Utility
 from core.roles import Role
 from core.services.documents import Upload, store_upload
 from core.services.tokens import create_token
+from core.values import replace
 from core.vat import VatClass
 from payments.models import LedgerAccount
 from payments.services.pauses import record_dispute

@@ -1,6 +1,5 @@
 """One issued bill of each kind. Their figures follow from `plain_sheet` or from a bundled example."""
 
-from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from smtplib import SMTPDataError
@@ -18,6 +17,7 @@ from billing.services.letters import document_of
 from contracts.models import CustomerAccess, Reading, Rhythm
 from core.periods import Period, month_of
 from core.roles import Role
+from core.values import replace
 from core.vat import VatClass
 from tariffs.pricing.lines import Line, total
 from tariffs.pricing.one_off import quote_connection

@@ -1,7 +1,7 @@
 """A customer in the summer after her first bill, with figures that can be worked out in the head."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from urllib.parse import urlsplit
 from uuid import uuid4
@@ -15,6 +15,7 @@ from billing.models import Bill
 from billing.presentation.contexts import unpack
 from contracts.models import Contract
 from core.models import User, Utility
+from core.values import replace
 from portal.services.invitations import invite_by_letter
 from tariffs.sheetfile import read_sheet
 from tests.support.accounts import mails_to

@@ -1,10 +1,10 @@
 """Short ways to write a sheet, a period and a bill in a test."""
 
-from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
 from core.periods import Period
+from core.values import replace
 from tariffs.pricing.heat import price_period
 from tariffs.pricing.one_off import quote_connection
 from tariffs.pricing.supply import Consumption, Supply, Terms

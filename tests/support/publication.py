@@ -1,8 +1,8 @@
-from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
 from core.periods import DAY, add_months
+from core.values import replace
 from tariffs.indices import IndexPeriod
 from tariffs.models import Purchase
 from tariffs.services.publication import record_announcement

@@ -1,9 +1,9 @@
-from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
 import pytest
 
+from core.values import replace
 from tariffs.pricing.presentation import price_groups
 from tariffs.sheetfile import example, example_names
 

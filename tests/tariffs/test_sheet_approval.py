@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 import pytest
 from django.core.exceptions import PermissionDenied
 from django.db import DatabaseError, IntegrityError, connection
@@ -12,6 +10,7 @@ from core.queries import history_of, vat_table
 from core.roles import Role
 from core.services.approval import Decision, send_back
 from core.services.documents import Upload
+from core.values import replace
 from core.vat import STATUTORY_VAT
 from tariffs.models import SheetVersion
 from tariffs.queries.sheets import load_catalogue

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import replace
 
 from contracts.metering.files.columns import Columns
 from contracts.metering.files.elvaco import is_elvaco, read_elvaco
@@ -16,6 +15,7 @@ from core.parsing import DecimalMark, decode_text
 from core.tables import read_tables, unzip
 from core.tables.archive import is_zip
 from core.tables.limits import check_file_size
+from core.values import replace
 
 _JSON = re.compile(r'\A[\s\[]*\{|^\{"', re.MULTILINE)
 _SAMPLE_CHARACTERS = 5_000

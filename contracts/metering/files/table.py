@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from decimal import Decimal
 
 from contracts.metering.files.columns import Columns, Layout, day_in, layout_of
@@ -12,6 +11,7 @@ from contracts.metering.files.units import UNITS, Unit, split_unit, unit_named, 
 from core.messages import Message, Refusal
 from core.parsing import DecimalMark
 from core.tables import AmbiguousNumber, NumberReader, Row, Table, fold
+from core.values import replace
 
 MAX_NUMBER_LENGTH = 40
 

@@ -1,7 +1,7 @@
 """Sharing a transaction out over items, contracts and customers."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
@@ -14,6 +14,7 @@ from contracts.models import Customer
 from core.admin.forms import AdminForm, themed
 from core.forms import NumberField
 from core.money import ZERO
+from core.values import replace
 from payments.statements.actions import Part
 
 

@@ -1,6 +1,5 @@
 """The checklist, and its steps that have no page elsewhere."""
 
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -20,6 +19,7 @@ from core.i18n import say
 from core.models import State as Approval
 from core.roles import Role, has_role
 from core.tables.writer import XLSX
+from core.values import replace
 from portal.admin.movein.forms import ChoicesForm, ClausesForm, ConfirmChangesForm, ConfirmForm, FileForm, NumberForm
 from portal.admin.movein.report import report_context, report_workbook
 from portal.models import MoveInImport

@@ -1,13 +1,14 @@
 """Splitting the sum of the instalments received into single ones, as a bill must list them (UStG § 14(5))."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from functools import lru_cache
 
 from core.messages import Refusal
 from core.money import ZERO, cents
+from core.values import replace
 from core.vat import VatClass, VatTable, net_of
 
 _CENT = Decimal("0.01")

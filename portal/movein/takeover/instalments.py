@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
@@ -18,6 +17,7 @@ from core.messages import Message, Refusal
 from core.money import ZERO
 from core.periods import DAY, Period, month_of
 from core.queries import the_utility
+from core.values import replace
 from core.working_days import next_working_day
 from portal.movein.spreadsheet.advances import Advance, spread, vat_in, with_stated_vat
 from portal.movein.spreadsheet.lines import Line
@@ -70,7 +70,12 @@ class _Taker:
         assert proposal.plan
         plan: Plan = replace(proposal.plan, reason=self.text)
         self.plans.append(
-            InstalmentPlan.of(plan, contract_id=contract.pk, version_id=proposal.version_id, made_by=self.batch.by)
+            InstalmentPlan.of(
+                plan,
+                contract_id=contract.pk,
+                version_id=proposal.version_id,
+                made_by_id=self.batch.by and self.batch.by.pk,
+            )
         )
         if contract.instalments != line["per_year"]:
             Contract.objects.filter(pk=contract.pk).update(instalments=line["per_year"])

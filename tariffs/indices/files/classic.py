@@ -5,11 +5,12 @@ Years, months and series may each run down or across, so a value is described by
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import takewhile
 
 from core.messages import Message
 from core.tables import Row, Table, fold
+from core.values import replace
 from tariffs.indices.files.collect import Entry, Heading, not_a_period
 from tariffs.indices.files.spelling import (
     FLAGS,

@@ -1,6 +1,5 @@
 """Whatever the example sheets price is a valid e-invoice, with the bill's own amounts."""
 
-from dataclasses import replace
 from datetime import date, timedelta
 from decimal import Decimal
 from fractions import Fraction
@@ -13,6 +12,7 @@ from billing.calculation.statement import Advance
 from billing.einvoice.items import product_of
 from core.money import cents
 from core.periods import DAY, Period
+from core.values import replace
 from core.vat import VatClass
 from tariffs.pricing.agreements import Agreement, AgreementKind
 from tariffs.pricing.heat import price_supply

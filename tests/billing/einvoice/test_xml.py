@@ -1,6 +1,5 @@
 """`valid` checks both formats against the XSD and the Schematron. The figures are worked out by hand."""
 
-from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
@@ -11,6 +10,7 @@ from billing.einvoice.formats import xrechnung_xml, zugferd_xml
 from billing.presentation.paper import Kind
 from core import countries
 from core.messages import Refusal
+from core.values import replace
 from tariffs.pricing.agreements import Agreement, AgreementKind
 from tariffs.pricing.heat import price_supply
 from tariffs.pricing.lines import total

@@ -1,7 +1,7 @@
+import json
 from datetime import date
 from decimal import Decimal
 
-import orjson
 import pytest
 from django.core.exceptions import PermissionDenied
 from django.test import Client
@@ -211,7 +211,7 @@ def test_pages_with_nothing_to_show_say_so(scene):
 
 
 def test_the_download_holds_the_customers_own_data(scene):
-    data = orjson.loads(scene.client.get(url("export", scene.contract.customer)).content)
+    data = json.loads(scene.client.get(url("export", scene.contract.customer)).content)
 
     assert (data["customer"]["name"], data["bills"][0]["gross"]) == ("Erika Muster", "1332.80")
     assert [(one["date"], one["value"]) for one in data["contracts"][0]["readings"]] == [("2025-12-31", "10000")]

@@ -1,4 +1,3 @@
-from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
@@ -10,6 +9,7 @@ from billing.models import Charge
 from contracts.models import Reading, Rhythm
 from core.admin.base import admin_url
 from core.models import AuditEntry
+from core.values import replace
 from portal.models import CustomerRequest, SelfServiceSettings
 from tests.support.accounts import logo_png, mails_to
 from tests.support.contracts import meter_of

@@ -1,5 +1,4 @@
 import re
-from dataclasses import replace
 from datetime import date, timedelta
 from decimal import Decimal
 from html import unescape
@@ -12,6 +11,7 @@ from django.utils.html import strip_tags
 from core.messages import Refusal
 from core.periods import Period
 from core.services.documents import Upload
+from core.values import replace
 from tariffs.links import PriceLinks, price_path, sheet_path
 from tariffs.models import IndexSeries, NetworkYear, PriceChange, SupplyTerms
 from tariffs.services.publication import publish_terms

@@ -1,4 +1,3 @@
-from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
@@ -10,6 +9,7 @@ from core.messages import Refusal
 from core.models import OutgoingMail
 from core.periods import Period
 from core.roles import Role, acting_as
+from core.values import replace
 from tariffs.clauses import DueClauses
 from tariffs.models import ChainingFactor, IndexSeries, PriceChange, SheetVersion
 from tariffs.queries.changes import changes_behind

@@ -1,7 +1,6 @@
 """Clauses of every shape, their windows, thresholds and shares."""
 
 import json
-from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
@@ -9,6 +8,7 @@ from fractions import Fraction
 import pytest
 
 from core.messages import Refusal
+from core.values import replace
 from tariffs.clauses import (
     Outcome,
     change_from_json,

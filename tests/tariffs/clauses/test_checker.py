@@ -1,8 +1,8 @@
-from dataclasses import replace
 from datetime import date
 
 import pytest
 
+from core.values import replace
 from tariffs.checker import check_sheet
 from tariffs.sheetfile import example
 from tests.support.clauses import change, index, sheet_with, written

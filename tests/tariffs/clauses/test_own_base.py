@@ -1,13 +1,12 @@
 """Contracts with a base price and base index values of their own."""
 
-from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
 import pytest
-from pydantic import TypeAdapter
 
 from core.messages import Refusal
+from core.values import from_document, replace, to_document
 from tariffs.clauses import with_charged
 from tariffs.pricing.agreements import Agreement, AgreementKind
 from tariffs.pricing.heat import price_supply
@@ -84,6 +83,4 @@ def test_a_sheet_that_does_not_record_its_values_cannot_price_an_older_contract(
 
 
 def test_an_agreement_survives_being_stored_in_a_bill():
-    adapter = TypeAdapter(Agreement)
-
-    assert adapter.validate_json(adapter.dump_json(AGREEMENT)) == AGREEMENT
+    assert from_document(Agreement, to_document(AGREEMENT)) == AGREEMENT

@@ -1,7 +1,6 @@
 """The examples on random index values, against their formulas written out by hand."""
 
 import json
-from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction as F
 
@@ -9,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from core.money import cents, cut
+from core.values import replace
 from tariffs.clauses import (
     change_from_json,
     change_to_json,

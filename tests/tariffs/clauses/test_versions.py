@@ -1,13 +1,13 @@
 """Charging less, changes by hand, waiting prices, and the version that follows."""
 
 import json
-from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
 import pytest
 
 from core.messages import Refusal
+from core.values import replace
 from core.vat import VatClass
 from tariffs.clauses import (
     DueClauses,

@@ -1,4 +1,3 @@
-from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
@@ -7,6 +6,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from core.messages import Refusal
 from core.models import State, Utility
+from core.values import replace
 from tariffs.models import Network, SheetVersion
 from tariffs.queries.sheets import ending_of, version_on, with_successors
 from tariffs.services.sheets import submit_sheet

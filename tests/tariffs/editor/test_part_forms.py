@@ -1,10 +1,11 @@
-from dataclasses import fields, replace
+from dataclasses import fields
 from datetime import date
 from decimal import Decimal
 from enum import EnumType
 
 import pytest
 
+from core.values import replace
 from tariffs.admin.sheets.forms.clauses import ClauseForm, RoundingRow
 from tariffs.admin.sheets.forms.components import ComponentForm, ConditionRow, MultiplierRow, PriceRow
 from tariffs.admin.sheets.forms.connections import ConnectionTermsForm, ReserveTermsForm

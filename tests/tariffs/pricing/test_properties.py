@@ -1,4 +1,3 @@
-from dataclasses import replace
 from datetime import date, timedelta
 from decimal import Decimal
 from fractions import Fraction
@@ -8,6 +7,7 @@ from hypothesis import strategies as st
 
 from core.money import cents
 from core.periods import year_of
+from core.values import replace
 from tariffs.pricing import wording
 from tariffs.pricing.shares import STANDARD_DEGREE_DAYS, degree_day_share, share_value
 from tariffs.pricing.sheet import YearlyPrices

@@ -1,8 +1,7 @@
-from dataclasses import replace
-
 import pytest
 
 from core.messages import Refusal
+from core.values import replace
 from tariffs.sheetfile import example
 from tests.support.pricing import price, quantities, quote, sheet_of, successor
 

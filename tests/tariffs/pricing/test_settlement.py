@@ -1,5 +1,4 @@
 from collections import Counter
-from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 from itertools import accumulate
@@ -11,6 +10,7 @@ from hypothesis import strategies as st
 from core.messages import Refusal
 from core.money import cents
 from core.periods import Period
+from core.values import replace
 from tariffs.pricing import wording
 from tariffs.pricing.agreements import Agreement, AgreementKind
 from tariffs.pricing.heat import price_supply

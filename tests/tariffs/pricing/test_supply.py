@@ -1,11 +1,11 @@
 """Contracts that change, readings at a cut, and agreed prices."""
 
-from dataclasses import replace
 from decimal import Decimal
 
 import pytest
 
 from core.messages import Refusal
+from core.values import replace
 from tariffs.pricing import wording
 from tariffs.pricing.agreements import Agreement, AgreementKind
 from tariffs.pricing.heat import price_supply

@@ -1,4 +1,3 @@
-from dataclasses import replace
 from datetime import date, timedelta
 from decimal import Decimal
 
@@ -13,6 +12,7 @@ from core.i18n import say
 from core.messages import Refusal
 from core.periods import DAY, Period
 from core.services.documents import Upload
+from core.values import replace
 from tariffs.models import Announcement
 from tariffs.pricing.announcements import Approved, effects
 from tariffs.pricing.segments import sheet_on

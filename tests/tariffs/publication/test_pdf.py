@@ -1,9 +1,8 @@
-from dataclasses import replace
-
 import pytest
 
 from core.models import Utility
 from core.notation import format_number
+from core.values import replace
 from tariffs.models import SheetPdf
 from tariffs.services.publication import sheet_pdf
 from tariffs.services.sheets import draft_sheet

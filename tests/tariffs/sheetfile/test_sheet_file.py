@@ -1,7 +1,7 @@
 import json
 import re
 import unicodedata
-from dataclasses import fields, replace
+from dataclasses import fields
 from decimal import Decimal
 from pathlib import Path
 
@@ -10,6 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from core.messages import Refusal
+from core.values import replace
 from tariffs.pricing.clause import Clause, DatedValue, Rounding, SingleValue, Symbol, UsedValue, Window
 from tariffs.pricing.connection_terms import ConnectionTerms, ReserveTerms
 from tariffs.pricing.sheet import Component, Condition, FactorRow, Option, Row, Sheet

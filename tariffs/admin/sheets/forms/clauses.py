@@ -1,4 +1,3 @@
-from dataclasses import replace
 from typing import Any
 
 from django import forms
@@ -7,6 +6,7 @@ from django.utils.translation import gettext_lazy as _
 from core.forms import DayField, NumberField
 from core.i18n import as_validation_error
 from core.schema import FieldPath
+from core.values import replace
 from tariffs.admin.sheets.forms.base import (
     Group,
     KeyField,

@@ -1,4 +1,4 @@
-from dataclasses import fields, replace
+from dataclasses import fields
 from itertools import takewhile
 from typing import Any
 
@@ -8,6 +8,7 @@ from django.utils.translation import gettext_lazy as _
 from core.forms import DayField, NumberField
 from core.schema import FieldPath
 from core.templatetags.vorlauf import say
+from core.values import replace
 from core.vat import VatClass
 from tariffs.admin.sheets.forms.base import (
     NOT_CHOSEN,

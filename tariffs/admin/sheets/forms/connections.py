@@ -1,6 +1,5 @@
 """The terms of a connection, and of a reserve connection."""
 
-from dataclasses import replace
 from typing import Any
 
 from django import forms
@@ -9,6 +8,7 @@ from django.utils.translation import gettext_lazy as _
 from core.forms import NumberField
 from core.schema import FieldPath
 from core.templatetags.vorlauf import say
+from core.values import replace
 from tariffs.admin.sheets.forms.base import Group, PartForm, TextField, enum_field, offer
 from tariffs.pricing.connection_terms import ConnectionTerms, PaidFirst, ReserveTerms
 from tariffs.pricing.connection_validation import can_price_an_extension

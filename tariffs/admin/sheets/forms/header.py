@@ -1,4 +1,3 @@
-from dataclasses import replace
 from typing import Any
 
 from django import forms
@@ -6,6 +5,7 @@ from django.utils.translation import gettext_lazy as _
 
 from core.forms import DayField, NumberField
 from core.schema import FieldPath
+from core.values import replace
 from tariffs.admin.sheets.forms.base import Group, PartForm, TextField, enum_field, month_choices, note_field
 from tariffs.admin.sheets.forms.tables import RowForm
 from tariffs.pricing.sheet import Sheet, YearlyPrices

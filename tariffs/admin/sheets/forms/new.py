@@ -1,6 +1,5 @@
 """Starting a draft."""
 
-from dataclasses import replace
 from typing import Any
 
 from django import forms
@@ -10,6 +9,7 @@ from core.forms import DayField, UploadField
 from core.i18n import say
 from core.messages import Refusal
 from core.schema import FieldPath
+from core.values import replace
 from tariffs.admin.sheets.forms.base import NOT_CHOSEN, Group, GroupedForm, PartForm
 from tariffs.admin.sheets.forms.header import HeaderForm
 from tariffs.models import SheetVersion, Tariff

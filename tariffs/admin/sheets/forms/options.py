@@ -1,4 +1,3 @@
-from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
@@ -7,6 +6,7 @@ from django.utils.translation import gettext_lazy as _
 
 from core.forms import NumberField
 from core.schema import FieldPath
+from core.values import replace
 from tariffs.admin.sheets.forms.base import (
     NOT_CHOSEN,
     Group,

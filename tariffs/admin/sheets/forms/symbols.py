@@ -1,4 +1,3 @@
-from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
@@ -11,6 +10,7 @@ from core.forms import DayField, NumberField
 from core.money import shortest
 from core.parsing import YEARS
 from core.schema import FieldPath
+from core.values import replace
 from tariffs.admin.sheets.forms.base import NOT_CHOSEN, Group, PartForm, TextField, enum_field, offer
 from tariffs.admin.sheets.forms.tables import RowForm
 from tariffs.models import IndexSeries

@@ -1,0 +1,19 @@
+"""`filter(contract__among=ids)` is `contract__in` for a collection of many ids, which it sends as one value."""
+
+from typing import Any
+
+from django.db import models
+
+
+@models.IntegerField.register_lookup
+@models.ForeignObject.register_lookup
+class Among(models.Lookup):
+    lookup_name = "among"
+    prepare_rhs = False
+
+    def get_prep_lookup(self) -> str:
+        return "{" + ",".join([f"{key:d}" for key in self.rhs if key is not None]) + "}"
+
+    def as_sql(self, compiler: Any, connection: Any) -> tuple[str, tuple[Any, ...]]:
+        column, values = self.process_lhs(compiler, connection)
+        return f"{column} = ANY(%s::bigint[])", (*values, self.rhs)
