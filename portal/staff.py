@@ -1,6 +1,7 @@
 """The staff's menu and home page, put together from what each admin page declares."""
 
 from collections.abc import Iterator
+from functools import cache
 from typing import Any
 
 from django.contrib import admin
@@ -8,10 +9,11 @@ from django.http import HttpRequest
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.text import capfirst
+from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from core.admin.base import MenuEntry, RecordAdmin, Section, signed_in
-from core.models import Utility
+from core.queries import utility_or_none
 from core.roles import Role, has_role
 from portal.management_home import business_cards, price_cards
 from portal.movein.checklist import checklist_for, has_moved_in
@@ -26,38 +28,43 @@ def _visible(request: HttpRequest) -> Iterator[RecordAdmin]:
 
 
 def site_name(request: HttpRequest) -> str:
-    return Utility.objects.values_list("name", flat=True).first() or "Vorlauf"
+    return utility.name if (utility := utility_or_none()) else "Vorlauf"
 
 
 def colours_url(request: HttpRequest) -> str:
-    colour = Utility.objects.values_list("colour", flat=True).first()
-    return reverse("look:colours", query={"v": colour or ""})
+    return reverse("look:colours", query={"v": utility.colour if (utility := utility_or_none()) else ""})
 
 
 def logo_url(request: HttpRequest) -> str | None:
-    logo = Utility.objects.values_list("logo", flat=True).first()
-    return reverse("look:logo", query={"v": logo}) if logo else None
+    utility = utility_or_none()
+    return reverse("look:logo", query={"v": utility.logo_id}) if utility and utility.logo_id else None
 
 
 def menu(request: HttpRequest) -> list[dict[str, Any]]:
-    entries = sorted(
-        ((page.menu, page.opts) for page in _visible(request) if page.menu), key=lambda one: one[0].position
-    )
-    groups: list[dict[str, Any]] = [
-        {"items": [{"title": _("Today's work"), "icon": "home", "link": reverse("admin:index")}]}
-    ]
+    start, groups = reverse("admin:index"), []
+    for title, items in _menu(tuple(_visible(request)), get_language()):
+        links = (item["link"] for item in items)
+        current = [link for link in links if (request.path == link if link == start else request.path.startswith(link))]
+        groups.append({"title": title, "items": items, "current": current})
+    return groups
+
+
+@cache
+def _menu(pages: tuple[RecordAdmin, ...], language: str) -> list[tuple[str, list[dict[str, Any]]]]:
+    entries = sorted(((page.menu, page.opts) for page in pages if page.menu), key=lambda one: one[0].position)
+    groups = [("", [{"title": _("Today's work"), "icon": "home", "link": reverse("admin:index")}])]
     for section in Section:
         items = [
             {
-                "title": capfirst(opts.verbose_name_plural),
+                "title": str(capfirst(opts.verbose_name_plural)),
                 "icon": entry.icon,
                 "link": reverse(f"admin:{opts.app_label}_{opts.model_name}_changelist"),
             }
             for entry, opts in entries
             if entry.section == section
         ]
-        groups.append({"title": section.label, "items": items})
-    return [group for group in groups if group["items"]]
+        groups.append((str(section.label), items))
+    return [(title, items) for title, items in groups if items]
 
 
 def home(request: HttpRequest, context: dict[str, Any]) -> dict[str, Any]:

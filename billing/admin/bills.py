@@ -68,7 +68,6 @@ class BillAdmin(RecordAdmin):
     list_display = ["number", "issued", "customer", "kind", "days", "total", "still_open", "status"]
     list_filter = [StandingFilter, "kind"]
     search_fields = ["number"]
-    show_full_result_count = False
 
     def get_queryset(self, request: HttpRequest) -> Any:
         own = Entry.objects.filter(bill=OuterRef("pk"), kind__in=[Entry.Kind.BILL, Entry.Kind.CANCELLATION])

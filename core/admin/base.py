@@ -120,6 +120,7 @@ class RecordAdmin(_RolesAndFields, ModelAdmin):
     actions = None
     compressed_fields = False
     list_per_page = 30
+    show_full_result_count = False
 
     def pending_work(self, request: HttpRequest) -> list[Work]:
         return []

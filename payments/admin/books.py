@@ -157,7 +157,6 @@ class JournalLineAdmin(RecordAdmin):
     list_select_related = ["customer"]
     search_fields = ["=reference", "=customer__number", "customer__name"]
     ordering = ["-date", "-id"]
-    show_full_result_count = False
 
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> Any:
         if self.has_view_permission(request):

@@ -4,8 +4,8 @@ from portal.settings.schedule import CELERY_BEAT_SCHEDULE as CELERY_BEAT_SCHEDUL
 
 INSTALLED_APPS = [
     "portal",
-    "unfold",
-    "django.contrib.admin",
+    "unfold.apps.BasicAppConfig",
+    "portal.staff_site.StaffSiteConfig",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.sessions",
@@ -115,6 +115,5 @@ UNFOLD = {
     "SHOW_LANGUAGES": True,
     "STYLES": ["portal.staff.colours_url", "/static/vorlauf/admin.css", "/static/vorlauf/movein.css"],
     "DASHBOARD_CALLBACK": "portal.staff.home",
-    "SIDEBAR": {"navigation": "portal.staff.menu"},
     "ACCOUNT": {"navigation": "portal.signin.second_factor.account_links"},
 }

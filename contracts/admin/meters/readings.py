@@ -52,7 +52,6 @@ class ReadingAdmin(RecordAdmin):
     search_help_text = _("Number, address or customer")
     sortable_by = ()
     paginator = _FirstPages
-    show_full_result_count = False
     list_max_show_all = 0
     actions_list = ["type_in", "upload"]
 

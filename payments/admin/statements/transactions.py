@@ -55,7 +55,6 @@ class BankTransactionAdmin(StatementPages):
     list_display = ["booked_on", "name", "purpose", "booked_amount", "status"]
     list_filter = [OutcomeFilter]
     search_columns = ["search_text"]
-    show_full_result_count = False
 
     def get_queryset(self, request: HttpRequest) -> Any:
         return super().get_queryset(request).annotate(outcome=Subquery(_standing().values("outcome")))
