@@ -4,6 +4,7 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
+from core.compiled import compiled
 from core.models.fields import money_field
 from core.triggers import audited
 
@@ -53,4 +54,9 @@ class BillingSettings(models.Model):
 
     @classmethod
     def current(cls) -> "BillingSettings":
-        return cls.objects.first() or cls(pk=1)
+        return next(iter(_stored()), None) or cls(pk=1)
+
+
+@compiled
+def _stored() -> models.QuerySet[BillingSettings]:
+    return BillingSettings.objects.all()

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import date
 from decimal import Decimal
+from typing import Any, NamedTuple
 
 from django.db.models import Q, QuerySet, Sum
 from django.db.models.functions import Coalesce
@@ -13,6 +14,7 @@ from billing.models import Allocation, Entry
 from billing.models.account import NO_MONEY
 from billing.models.bills import DOCUMENT_COLUMNS
 from contracts.models import Customer
+from core.compiled import compiled
 from core.money import ZERO
 from core.values import Value
 
@@ -80,17 +82,24 @@ class Instalment(Value, frozen=True):
     open: Decimal
 
 
+@compiled
+def _instalments(contract_ids: Iterable[int], since: date) -> QuerySet[Any, Any]:
+    entries = Entry.objects.filter(contract__in=contract_ids, kind=Entry.Kind.INSTALMENT, supply_date__gte=since)
+    columns = ("id", "contract_id", "supply_date", "vat_percent", "amount", "open_amount")
+    return entries.order_by("supply_date").values_list(*columns)
+
+
+@compiled
+def _waived(contract_ids: Iterable[int]) -> QuerySet[Any, Any]:
+    waived = Allocation.objects.filter(credit__contract__in=contract_ids, credit__kind__in=NO_MONEY)
+    return waived.values_list("debit_id").annotate(Sum("amount"))
+
+
 def load_instalments(contract_ids: Iterable[int], *, since: date | None = None) -> dict[int, list[Instalment]]:
     """By contract, in the order of their days."""
     contracts = list(contract_ids)
-    entries = Entry.objects.filter(
-        contract__among=contracts, kind=Entry.Kind.INSTALMENT, supply_date__gte=since or date.min
-    )
-    waived = Allocation.objects.filter(credit__contract__among=contracts, credit__kind__in=NO_MONEY)
-    unpaid = dict(waived.values_list("debit_id").annotate(Sum("amount")))
+    unpaid = dict(_waived(contracts))
     instalments: dict[int, list[Instalment]] = defaultdict(list)
-    for key, contract, day, percent, amount, left in entries.order_by("supply_date").values_list(
-        "id", "contract_id", "supply_date", "vat_percent", "amount", "open_amount"
-    ):
-        instalments[contract].append(Instalment(key, day, percent, amount - left - unpaid.get(key, ZERO), left))  # type: ignore[arg-type]
+    for key, contract, day, percent, amount, left in _instalments(contracts, since or date.min):
+        instalments[contract].append(Instalment(key, day, percent, amount - left - unpaid.get(key, ZERO), left))
     return instalments

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from datetime import date
+from typing import Any
 
 from django.db.models import QuerySet
 
@@ -11,9 +12,10 @@ from billing.calculation.parts import Billed
 from billing.models import Bill, BilledPeriod
 from contracts.metering.consumption import MeterUse
 from contracts.models import Contract
-from contracts.models.contracts import LISTED_RHYTHMS
+from contracts.models.contracts import LISTED_RHYTHMS, RhythmChange
 from contracts.queries.metering import load_meters, load_peaks
 from contracts.queries.terms import load_agreements, load_terms
+from core.compiled import compiled
 from core.periods import Period
 from core.queries import the_utility, vat_table
 from core.values import from_document
@@ -23,9 +25,30 @@ from tariffs.pricing.sheet import PEAK_KW
 from tariffs.queries.sheets import Catalogue, load_catalogue
 
 
+def _contracts() -> QuerySet[Contract]:
+    return Contract.objects.select_related("customer", "supply_point").order_by("pk")
+
+
 def contracts_to_bill(ids: Iterable[int]) -> QuerySet[Contract]:
-    contracts = Contract.objects.filter(pk__among=set(ids)).select_related("customer", "supply_point")
-    return contracts.prefetch_related(LISTED_RHYTHMS).order_by("pk")
+    return _contracts().filter(pk__among=set(ids)).prefetch_related(LISTED_RHYTHMS)
+
+
+_listed_contracts = compiled(lambda ids: _contracts().filter(pk__in=ids))
+
+
+@compiled
+def _rhythm_changes(contract_ids: Iterable[int]) -> QuerySet[RhythmChange]:
+    return RhythmChange.objects.filter(contract__in=contract_ids)
+
+
+def load_contracts(ids: Iterable[int]) -> dict[int, Contract]:
+    """`contracts_to_bill` by id, and sooner for a few."""
+    contracts, changes = {one.pk: one for one in _listed_contracts(ids)}, defaultdict(list)
+    for change in _rhythm_changes(contracts):
+        changes[change.contract_id].append(change)
+    for key, contract in contracts.items():
+        contract.listed_rhythms = changes[key]  # type: ignore[attr-defined]
+    return contracts
 
 
 def load_cases(contracts: Sequence[Contract], *, since: date) -> tuple[dict[int, Case], Catalogue]:
@@ -67,12 +90,10 @@ def load_heat_lines(bill_ids: Collection[int]) -> dict[int, tuple[Line, ...]]:
     return {key: from_document(tuple[Line, ...], lines[: len(lines) - len(given or ())]) for key, lines, given in rows}
 
 
-def _load_billed(supply_point_ids: Collection[int], *, since: date) -> dict[int, list[Billed]]:
-    claims = BilledPeriod.objects.filter(supply_point__among=set(supply_point_ids), end_date__gte=since).order_by(
-        "start_date"
-    )
-    billed = defaultdict(list)
-    for point, bill, number, contract, start, end, is_final, meters in claims.values_list(
+@compiled
+def _claims(supply_point_ids: Collection[int], since: date) -> QuerySet[Any, Any]:
+    claims = BilledPeriod.objects.filter(supply_point__in=supply_point_ids, end_date__gte=since).order_by("start_date")
+    return claims.values_list(
         "supply_point_id",
         "bill_id",
         "bill__number",
@@ -81,7 +102,12 @@ def _load_billed(supply_point_ids: Collection[int], *, since: date) -> dict[int,
         "end_date",
         "bill__statement_document__is_final",
         "bill__statement_document__meters",
-    ):
+    )
+
+
+def _load_billed(supply_point_ids: Collection[int], *, since: date) -> dict[int, list[Billed]]:
+    billed = defaultdict(list)
+    for point, bill, number, contract, start, end, is_final, meters in _claims(supply_point_ids, since):
         billed[point].append(
             Billed(
                 bill_id=bill,

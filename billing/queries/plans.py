@@ -18,11 +18,12 @@ from billing.calculation.instalments import Basis, Plan, Schedule, instalment_fo
 from billing.calculation.parts import Part, billing_year
 from billing.calculation.planning import Use, cost_of_year, year_to
 from billing.models import Bill, BillingSettings, InstalmentPlan
-from billing.queries.cases import contracts_to_bill, load_cases
+from billing.queries.cases import load_cases, load_contracts
 from contracts.models import Contract, Rhythm, SupplyPoint
 from contracts.models.contracts import RhythmChange
 from contracts.queries.metering import with_readings
 from contracts.rules.cost import terms_on
+from core.compiled import compiled
 from core.derivation import step
 from core.messages import Message, Refusal
 from core.models import State
@@ -86,11 +87,16 @@ def contracts_to_adjust(version: SheetVersion, *, today: date) -> QuerySet[Contr
     return _yearly_contracts(today).filter(amount__gt=0, terms__tariff=version.tariff_id).distinct()  # type: ignore[misc]
 
 
+@compiled
+def _approved_versions(tariff_ids: Iterable[int]) -> QuerySet[SheetVersion]:
+    return SheetVersion.objects.filter(tariff__in=tariff_ids, state=State.APPROVED).order_by("valid_from", "decided_at")
+
+
 class Planner:
     """For one batch. No plan of it starts before `earliest`."""
 
     def __init__(self, contract_ids: Sequence[int], *, today: date, earliest: date) -> None:
-        self.contracts = contracts_to_bill(contract_ids).in_bulk()
+        self.contracts = load_contracts(contract_ids)
         self.earliest, self.since = earliest, add_months(today, -MONTHS_OF_HISTORY)
         self.cases, self.catalogue = load_cases(list(self.contracts.values()), since=self.since)
         self.due_day = BillingSettings.current().instalment_day
@@ -261,10 +267,7 @@ class Planner:
 
     @cached_property
     def _approved(self) -> list[SheetVersion]:
-        tariffs = {int(terms.tariff) for case in self.cases.values() for terms in case.terms}
-        return list(
-            SheetVersion.objects.filter(tariff__in=tariffs, state=State.APPROVED).order_by("valid_from", "decided_at")
-        )
+        return _approved_versions({int(terms.tariff) for case in self.cases.values() for terms in case.terms})
 
     def _sheet(self, version: SheetVersion) -> Sheet:
         if version.pk not in self._undated:

@@ -1,7 +1,7 @@
 """Keeping the booked instalments in step with the plans."""
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, timedelta
 from decimal import Decimal
 
@@ -15,6 +15,7 @@ from billing.services.ledger import lock_accounts, reverse, settle_accounts
 from contracts.models import Contract, Rhythm
 from contracts.models.contracts import LISTED_RHYTHMS
 from core.bulk import batches, insert_rows
+from core.compiled import compiled
 from core.periods import DAY, Period, month_of
 from core.queries import the_utility, vat_table
 from core.roles import acting_as
@@ -73,10 +74,15 @@ def book_instalments_of(contract_ids: Sequence[int], *, today: date) -> list[Ent
     return entries
 
 
+@compiled
+def _plans(contract_ids: Iterable[int]) -> QuerySet[InstalmentPlan]:
+    return InstalmentPlan.objects.filter(contract__in=contract_ids).order_by("pk")
+
+
 def load_plans(contract_ids: Sequence[int]) -> dict[int, list[Plan]]:
     """By contract, in the order in which they were made."""
     plans = defaultdict(list)
-    for row in InstalmentPlan.objects.filter(contract__in=contract_ids).order_by("pk"):
+    for row in _plans(contract_ids):
         plans[row.contract_id].append(row.plan)
     return plans
 

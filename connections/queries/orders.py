@@ -1,6 +1,6 @@
 """Who sees an order, and where it stands."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -27,7 +27,11 @@ def orders_of(user: Any) -> QuerySet[Order]:
     """Never by the mail address on an order, which anyone could have typed."""
     if not has_role(user, Role.CUSTOMER):
         return Order.objects.none()
-    return Order.objects.filter(Q(applicant=user, customer=None) | Q(customer__in=customers_of(user)))
+    return orders_for(user.pk, customers_of(user))
+
+
+def orders_for(login_id: int, customers: Iterable[Any]) -> QuerySet[Order]:
+    return Order.objects.filter(Q(applicant=login_id, customer=None) | Q(customer__in=customers))
 
 
 def letters_of(order: Order) -> QuerySet[Letter]:

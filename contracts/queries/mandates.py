@@ -3,7 +3,10 @@
 from collections.abc import Iterable
 from datetime import date
 
+from django.db.models import QuerySet
+
 from contracts.models import Mandate
+from core.compiled import compiled
 from core.messages import Refusal
 from core.queries import the_utility
 
@@ -14,13 +17,20 @@ def creditor_id() -> str:
     return own
 
 
+def _standing() -> QuerySet[Mandate]:
+    return Mandate.objects.exclude(state=Mandate.State.ENDED).order_by()
+
+
+@compiled
+def standing_mandates_of(customer_ids: Iterable[int]) -> QuerySet[Mandate]:
+    return _standing().filter(customer__in=customer_ids).order_by("-pk")
+
+
 class Mandates:
     """Those that have not ended, of some customers or of all."""
 
     def __init__(self, customer_ids: Iterable[int] | None = None) -> None:
-        standing = Mandate.objects.exclude(state=Mandate.State.ENDED).order_by()
-        if customer_ids is not None:
-            standing = standing.filter(customer__among=set(customer_ids))
+        standing = _standing() if customer_ids is None else standing_mandates_of(customer_ids)
         self._by_scope = {(one.customer_id, one.contract_id): one for one in standing}
 
     @property

@@ -1,17 +1,19 @@
 """Meters with just the readings that a calculation needs, so that daily readings cost nothing."""
 
-from collections import defaultdict
+from collections import defaultdict, namedtuple
 from collections.abc import Iterable, Mapping
 from datetime import date
 from decimal import Decimal
 from typing import Any
 
 from django.db import connection
+from django.db.models import QuerySet
 
 from contracts.metering.meters import MeterRecord, MeterUnit, Read
 from contracts.metering.states import HISTORY_DAYS
 from contracts.models import Meter, Reading
 from core.values import replace
+from core.compiled import compiled
 
 _READINGS_AROUND = """
     SELECT wanted.meter, found.date, found.value, found.turns, found.source
@@ -52,13 +54,27 @@ def record_of(meter: Any) -> MeterRecord:
     )
 
 
+_MeterRow = namedtuple("_MeterRow", RECORD_FIELDS)  # type: ignore[misc]
+
+
+@compiled
+def _meters(supply_point_ids: Iterable[int]) -> QuerySet[Any, Any]:
+    meters = Meter.objects.filter(supply_point__in=supply_point_ids).order_by("fitted_date", "id")
+    return meters.values_list("supply_point_id", *RECORD_FIELDS)
+
+
 def load_meters(supply_point_ids: Iterable[int]) -> dict[int | None, list[MeterRecord]]:
     """By supply point, without readings."""
     meters = defaultdict(list)
-    rows = Meter.objects.filter(supply_point__among=set(supply_point_ids)).order_by("fitted_date", "id")
-    for meter in rows.values_list("supply_point_id", *RECORD_FIELDS, named=True):
-        meters[meter.supply_point_id].append(record_of(meter))
+    for point, *fields in _meters(supply_point_ids):
+        meters[point].append(record_of(_MeterRow._make(fields)))
     return meters
+
+
+@compiled
+def _doubtful_days(meter_ids: Iterable[int]) -> QuerySet[Any, Any]:
+    waiting = Reading.objects.filter(meter__in=meter_ids, state=Reading.State.DOUBTFUL)
+    return waiting.order_by().values_list("meter_id", "date")
 
 
 def with_readings(meters: Iterable[MeterRecord], days: Mapping[int, Iterable[date]]) -> dict[int, MeterRecord]:
@@ -75,8 +91,7 @@ def with_readings(meters: Iterable[MeterRecord], days: Mapping[int, Iterable[dat
             total = value + turns * 10 ** by_id[meter].digits
             readings[meter].add(Read(day, total, source == Reading.Source.ESTIMATE))
     doubtful = defaultdict(list)
-    waiting = Reading.objects.filter(meter__among=by_id, state=Reading.State.DOUBTFUL).order_by()
-    for meter, day in waiting.values_list("meter_id", "date"):
+    for meter, day in _doubtful_days(by_id):
         doubtful[meter].append(day)
     return {
         key: replace(meter, readings=tuple(sorted(readings[key])), doubtful_days=tuple(doubtful[key]))
@@ -84,15 +99,17 @@ def with_readings(meters: Iterable[MeterRecord], days: Mapping[int, Iterable[dat
     }
 
 
+@compiled
+def _peaks(supply_point_ids: Iterable[int], since: date) -> QuerySet[Any, Any]:
+    readings = Reading.objects.filter(
+        meter__supply_point__in=supply_point_ids, state=Reading.State.ACCEPTED, date__gte=since, peak_kw__isnull=False
+    )
+    return readings.order_by().values_list("meter__supply_point_id", "date", "peak_kw")
+
+
 def load_peaks(supply_point_ids: Iterable[int], *, since: date) -> dict[int, list[tuple[date, Decimal]]]:
     """By supply point, the measured peaks with the days they were read on."""
-    readings = Reading.objects.filter(
-        meter__supply_point__among=set(supply_point_ids),
-        state=Reading.State.ACCEPTED,
-        date__gte=since,
-        peak_kw__isnull=False,
-    )
     peaks = defaultdict(list)
-    for point, day, peak in readings.order_by().values_list("meter__supply_point_id", "date", "peak_kw"):
+    for point, day, peak in _peaks(supply_point_ids, since):
         peaks[point].append((day, Decimal(peak or 0)))
     return peaks

@@ -3,29 +3,41 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
+from typing import Any
+
+from django.db.models import QuerySet
 
 from contracts.models import AgreedPrice, ContractTerms
+from core.compiled import compiled
 from core.models import State
 from core.periods import DAY
 from tariffs.pricing.agreements import Agreement, AgreementKind
 from tariffs.pricing.supply import Terms
 
 
+@compiled
+def _terms(contract_ids: Iterable[int]) -> QuerySet[Any, Any]:
+    rows = ContractTerms.objects.filter(contract__in=contract_ids).order_by("valid_from")
+    return rows.values_list("contract_id", "valid_from", "tariff_id", "capacity_kw", "options")
+
+
 def load_terms(contract_ids: Iterable[int]) -> dict[int, list[Terms]]:
     """By contract, in the order of their first days. A tariff's name is its id."""
-    rows = ContractTerms.objects.filter(contract__among=set(contract_ids)).order_by("valid_from")
     terms = defaultdict(list)
-    for contract, start, tariff, capacity, options in rows.values_list(
-        "contract_id", "valid_from", "tariff_id", "capacity_kw", "options"
-    ):
+    for contract, start, tariff, capacity, options in _terms(contract_ids):
         terms[contract].append(Terms(start=start, tariff=str(tariff), capacity_kw=capacity, options=options))
     return terms
 
 
+@compiled
+def _approved_prices(contract_ids: Iterable[int]) -> QuerySet[AgreedPrice]:
+    approved = AgreedPrice.objects.filter(contract__in=contract_ids, state=State.APPROVED)
+    return approved.order_by("valid_from", "decided_at")
+
+
 def load_agreements(contract_ids: Iterable[int]) -> dict[int, list[Agreement]]:
-    approved = AgreedPrice.objects.filter(contract__among=set(contract_ids), state=State.APPROVED)
     successions = defaultdict(list)
-    for price in approved.order_by("valid_from", "decided_at"):
+    for price in _approved_prices(contract_ids):
         successions[price.contract_id, price.component].append(price)
     agreements: dict[int, list[Agreement]] = defaultdict(list)
     for (contract, _), prices in successions.items():

@@ -19,7 +19,7 @@ from core.queries import the_utility
 from core.roles import Role
 from portal.customer import forms as own
 from portal.customer.export import own_data
-from portal.customer.queries import open_contracts_of
+from portal.customer.queries import open_contracts_for
 from portal.customer.steps import step
 from portal.services import own_details
 from portal.signin.access import role_required
@@ -61,7 +61,7 @@ def delivery(request: HttpRequest, key: int) -> HttpResponse:
 def mandate(request: HttpRequest, key: int) -> HttpResponse:
     customer, user, utility = _customer(request, key), signed_in(request), the_utility()
     standing = list(customer.mandates.exclude(state=Mandate.State.ENDED).select_related("contract__supply_point"))
-    contracts = list(open_contracts_of(user).filter(customer=customer))
+    contracts = open_contracts_for([customer.pk])
     has_choice = len(contracts) > 1 or any(one.contract_id for one in standing)
     return step(
         request,

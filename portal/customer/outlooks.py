@@ -1,12 +1,13 @@
 """Where a contract's instalments stand, and whether they will be enough."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from typing import Any
 
-from django.db.models import Max, Sum
+from django.db.models import Max, QuerySet
 
 from billing.calculation import planning
 from billing.calculation.consumption import Case
@@ -20,15 +21,16 @@ from billing.queries.plans import Planner
 from billing.services.instalments import load_plans, owed_in
 from billing.services.issuing import payment_terms
 from contracts.metering.consumption import edge_days
-from contracts.models import Contract, Rhythm
+from contracts.models import Contract, Reading, Rhythm
 from contracts.queries.metering import with_readings
+from core.compiled import compiled
 from core.messages import Refusal
 from core.money import ZERO
 from core.periods import DAY, Period, add_months, month_of
 from core.queries import the_utility
 from core.values import replace
 from core.working_days import next_working_day
-from portal.customer.queries import first_unbilled_day, readings_of
+from portal.customer.queries import first_unbilled_day
 from portal.models import SelfServiceSettings
 from tariffs.pricing.sheet import KWH
 
@@ -36,6 +38,9 @@ from tariffs.pricing.sheet import KWH
 @dataclass(frozen=True, kw_only=True)
 class Standing:
     contract: Contract
+    case: Case
+    case_since: date
+    """The case knows the bills from this day on."""
     earliest: date
     """The first day of a changed instalment."""
     next_bill_to: date | None = None
@@ -80,7 +85,7 @@ def standings_of(contracts: Sequence[Contract], *, today: date) -> list[Standing
 def _standing(contract: Contract, planner: Planner, plans: Sequence[Plan], *, today: date) -> Standing:
     case, start = planner.cases[contract.pk], first_unbilled_day(contract)
     last_day = contract.end_date or date.max
-    standing = Standing(contract=contract, earliest=planner.earliest)
+    standing = Standing(contract=contract, case=case, case_since=planner.since, earliest=planner.earliest)
     if start > last_day or not all(case.tariffs.get(terms.tariff) for terms in case.terms):
         return standing
     standing = replace(standing, next_bill_to=min(_end_of_bill(contract, case, start), last_day))
@@ -111,12 +116,19 @@ def _end_of_bill(contract: Contract, case: Case, start: date) -> date:
     return next(end for end in ends if end >= start)
 
 
+@compiled
+def _last_read(meter_ids: Iterable[int], first: date, last: date) -> QuerySet[Any, Any]:
+    readings = Reading.objects.filter(meter__in=meter_ids, state=Reading.State.ACCEPTED, date__range=(first, last))
+    return readings.order_by().values_list("meter").annotate(Max("date"))
+
+
+_waiting_charges = compiled(lambda key: waiting_charges().filter(contract=key).order_by().values_list("gross"))
+
+
 def _outlook(contract: Contract, case: Case, period: Period, plans: Sequence[Plan], *, yearly_kwh: Decimal) -> Outlook:
     yearly = dict(planning.stated_use(yearly_kwh, known=planning.billed_use(case)).by_figure)
-    own = readings_of(contract).filter(meter__register=KWH, date__range=(period.start, period.end))
-    latest = own.order_by().values_list("meter").annotate(last=Max("date"))
-    fitted = {meter.id for meter in case.meters if meter.last_day is None}
-    read_to: date | None = min((day for meter, day in latest if meter in fitted), default=None)
+    fitted = [meter.id for meter in case.meters if meter.last_day is None and meter.register == KWH]
+    read_to: date | None = min((day for _, day in _last_read(fitted, period.start, period.end)), default=None)
     read_kwh = Decimal(0)
     if read_to:
         read = Period(period.start, read_to)
@@ -125,7 +137,7 @@ def _outlook(contract: Contract, case: Case, period: Period, plans: Sequence[Pla
         read_to, read_kwh = read_to if uses else None, sum((use.quantity for use in uses), Decimal(0))
         if uses and (so_far := planning.metered_use(case, read, uses)):
             yearly[KWH] = so_far.kwh
-    charges = waiting_charges().filter(contract=contract).aggregate(sum=Sum("gross"))["sum"] or ZERO
+    charges = sum((gross for (gross,) in _waiting_charges(contract.pk)), ZERO)
     instalments = _instalments(contract, period, plans)
     return outlook_for(
         case, period, yearly=yearly, read_to=read_to, read_kwh=read_kwh, instalments=instalments, charges=charges

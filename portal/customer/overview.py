@@ -1,10 +1,12 @@
 """What the first page answers: what is owed, and what is next."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
+from functools import cached_property
 
+from django.db.models import QuerySet
 from django.urls import reverse
 
 from billing.models import Entry
@@ -13,6 +15,7 @@ from billing.queries.account import with_bill_numbers
 from contracts.metering.states import CARRY_DAYS
 from contracts.models import Customer
 from contracts.queries.mandates import Mandates
+from core.compiled import compiled
 from core.messages import Message
 from core.money import ZERO
 from core.pdf import current_sender
@@ -38,7 +41,7 @@ class Account:
     def size(self) -> Decimal:
         return abs(self.balance)
 
-    @property
+    @cached_property
     def transfer(self) -> Sequence[tuple[Message, str]]:
         """Empty if nothing is left for the customer to pay."""
         if all(item.open_amount < 0 or item.pk in self.debited for item in self.items):
@@ -49,9 +52,15 @@ class Account:
         return transfer_facts(current_sender(), reference=" ".join([self.customer.number, *bills[:4]]))
 
 
+@compiled
+def _open_items(customer_ids: Iterable[int]) -> QuerySet[Entry]:
+    items = Entry.objects.filter(customer__in=customer_ids).exclude(open_amount=0)
+    return with_bill_numbers(items).order_by("due_date", "id")
+
+
 def accounts_of(customers: Sequence[Customer], *, today: date) -> list[Account]:
-    items = with_bill_numbers(Entry.objects.filter(customer__in=customers).exclude(open_amount=0))
-    entries, mandates = list(items.order_by("due_date", "id")), Mandates(one.pk for one in customers)
+    ids = [one.pk for one in customers]
+    entries, mandates = _open_items(ids), Mandates(ids)
     # What is still open after its due date may have come back from the bank, so it is not promised as a debit.
     debited = {
         entry.pk

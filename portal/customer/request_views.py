@@ -15,8 +15,8 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST, require_safe
 
 from billing.queries.charges import FeeList
-from contracts.models import Contract, Mandate, Meter
-from contracts.queries.access import customers_of
+from contracts.models import Contract, Meter
+from contracts.queries.mandates import standing_mandates_of
 from contracts.rules.options import asked_options
 from contracts.rules.requests import billing_mode_day, earliest_capacity_day
 from core.admin.base import signed_in
@@ -26,7 +26,17 @@ from core.messages import Refusal
 from core.roles import Role
 from portal.customer import forms as own
 from portal.customer.outlooks import standings_of
-from portal.customer.queries import bills_of, first_unbilled_day, meters_of, open_contracts_of, readings_of, requests_of
+from portal.customer.queries import (
+    bills_of,
+    first_unbilled_day,
+    meters_of,
+    open_contracts_for,
+    open_contracts_of,
+    own_customers,
+    readings_of,
+    requests_for,
+    requests_of,
+)
 from portal.customer.steps import step
 from portal.customer.wishes import Kind, cost_of, facts_of
 from portal.services import requests
@@ -38,12 +48,12 @@ PER_PAGE = 10
 @require_safe
 @role_required(Role.CUSTOMER)
 def service(request: HttpRequest) -> HttpResponse:
-    user = signed_in(request)
-    mandates = list(Mandate.objects.filter(customer__in=customers_of(user)).exclude(state=Mandate.State.ENDED))
+    customers = own_customers(signed_in(request))
+    mandates = standing_mandates_of(customers)
     context = {
-        "contracts": list(open_contracts_of(user)),
-        "customers": [(one, [each for each in mandates if each.customer_id == one.pk]) for one in customers_of(user)],
-        "page": Paginator(requests_of(user), PER_PAGE).get_page(request.GET.get("page")),
+        "contracts": open_contracts_for(customers),
+        "customers": [(one, [each for each in mandates if each.customer_id == one.pk]) for one in customers.values()],
+        "page": Paginator(requests_for(customers), PER_PAGE).get_page(request.GET.get("page")),
     }
     return render(request, "customer/service.html", context)
 
@@ -200,13 +210,16 @@ def withdraw(request: HttpRequest, key: int) -> HttpResponse:
         messages.error(request, say(refusal))
         return redirect("customer:request", key)
     messages.success(request, _("You have taken it back."))
-    if found.reading_id and open_contracts_of(user).filter(pk=found.contract_id or 0).exists():
+    if found.reading_id and found.contract in open_contracts_of(user):
         return redirect("customer:reading", found.contract_id)
     return redirect("customer:service")
 
 
 def _contract(request: HttpRequest, key: int) -> Contract:
-    return get_object_or_404(open_contracts_of(signed_in(request)), pk=key)
+    for contract in open_contracts_of(signed_in(request)):
+        if contract.pk == key:
+            return contract
+    raise Http404
 
 
 def _meters(contract: Contract) -> list[Meter]:

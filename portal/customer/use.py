@@ -9,24 +9,26 @@ from django.utils.translation import gettext as _
 from billing.calculation.history import Month, months_of
 from billing.queries.cases import load_cases
 from contracts.metering.consumption import edge_days
-from contracts.models import Contract
 from contracts.queries.metering import with_readings
 from core.charts import Plot, Svg, chart
 from core.i18n import language
 from core.periods import Period, add_months, year_of
 from core.values import replace
+from portal.customer.outlooks import Standing
 from tariffs.queries.network_years import load_degree_days
 
 _LAST_YEAR, _ADJUSTED = "#8a9499", "#b45309"
 
 
-def use_in(contract: Contract, year: int, *, today: date) -> list[Month]:
+def use_in(standing: Standing, year: int, *, today: date) -> list[Month]:
+    contract, case = standing.contract, standing.case
     days, network = year_of(date(year, 1, 1)), contract.supply_point.network_id
     since = add_months(days.start, -12)
     supplied = Period(since, days.end).within(contract.start_date, min(today, contract.end_date or today))
     if supplied is None:
         return []
-    case = load_cases([contract], since=add_months(since, -1))[0][contract.pk]
+    if (needed := add_months(since, -1)) < standing.case_since:
+        case = load_cases([contract], since=needed)[0][contract.pk]
     edges = {
         meter.id: {day for part, _ in supplied.by_month() for day in edge_days(meter, part)} for meter in case.meters
     }

@@ -61,7 +61,8 @@ _database = env.db_url_config(_required("DATABASE_URL"))
 # A socket folder comes as ?host=, which `dbshell` would not see among the options.
 _database["HOST"] = _database.get("OPTIONS", {}).pop("host", _database.get("HOST", ""))
 _database["OPTIONS"] = {"connect_timeout": 10, **_database.get("OPTIONS", {})}
-DATABASES = {"default": {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True, **_database}}
+# A new connection has to read each table's catalogue entries, which slows its first pages.
+DATABASES = {"default": {"CONN_MAX_AGE": 3600, "CONN_HEALTH_CHECKS": True, **_database}}
 
 REDIS_URL = _required("REDIS_URL")
 CACHES = {

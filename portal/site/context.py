@@ -7,6 +7,7 @@ from django.contrib.auth.models import AnonymousUser
 from django.http import HttpRequest
 
 from core.models import Utility
+from core.queries import utility_or_none
 from portal.navigation import Link, links_for
 
 
@@ -17,7 +18,7 @@ class Frame:
 
     @cached_property
     def utility(self) -> Utility | None:
-        return Utility.objects.first()
+        return utility_or_none()
 
     @cached_property
     def links(self) -> list[Link]:

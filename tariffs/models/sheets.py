@@ -1,3 +1,6 @@
+import json
+from functools import lru_cache
+
 from django.db import models
 from django.db.models.fields.json import KT
 from django.db.models.functions import Cast
@@ -10,6 +13,12 @@ from core.triggers import audited
 from tariffs.models.networks import Tariff
 from tariffs.pricing.sheet import Sheet
 from tariffs.sheetfile import from_document, to_document
+
+
+@lru_cache(maxsize=256)
+def _parsed(version_id: int | None, content: str) -> Sheet:
+    """By its content, so that it never goes stale. By its version too, since a catalogue tells sheets by identity."""
+    return from_document(json.loads(content))
 
 
 class SheetVersion(Approvable):
@@ -38,7 +47,7 @@ class SheetVersion(Approvable):
 
     @property
     def sheet(self) -> Sheet:
-        return from_document(self.content)
+        return _parsed(self.pk, json.dumps(self.content))
 
     def set_sheet(self, sheet: Sheet) -> None:
         """Refuses a sheet that is not valid."""

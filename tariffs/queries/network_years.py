@@ -2,9 +2,11 @@ from collections import defaultdict
 from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
+from typing import Any
 
 from django.db.models import QuerySet
 
+from core.compiled import compiled
 from tariffs.models import MonthlyDegreeDays, Network, NetworkYear
 
 
@@ -18,10 +20,14 @@ def published_years(network: Network) -> list[NetworkYear]:
     return list(network_years().filter(network=network, is_provisional=False))
 
 
+@compiled
+def _degree_days(network_ids: Iterable[int]) -> QuerySet[Any, Any]:
+    return MonthlyDegreeDays.objects.filter(network__in=network_ids).values_list("network_id", "month", "value")
+
+
 def load_degree_days(network_ids: Iterable[int]) -> dict[int, dict[date, Decimal]]:
     """By network and the first day of the month."""
     found: dict[int, dict[date, Decimal]] = defaultdict(dict)
-    rows = MonthlyDegreeDays.objects.filter(network__in=list(network_ids))
-    for network, month, value in rows.values_list("network_id", "month", "value"):
+    for network, month, value in _degree_days(network_ids):
         found[network][month] = value
     return found

@@ -4,9 +4,11 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
+from typing import Any
 
-from django.db.models import OuterRef, Subquery
+from django.db.models import OuterRef, QuerySet, Subquery
 
+from core.compiled import compiled
 from core.models import State
 from tariffs.models import Announcement, SheetVersion
 from tariffs.pricing.announcements import Approved, Effect, effects
@@ -34,12 +36,17 @@ class Stage:
         return self.effect.applies and not self.effect.is_first and self.announced is None
 
 
+@compiled
+def _approved(tariff_ids: Iterable[int]) -> QuerySet[Any]:
+    first_recorded = Announcement.objects.filter(version=OuterRef("pk")).order_by("pk").values("date")[:1]
+    approved = SheetVersion.objects.filter(tariff__in=tariff_ids, state=State.APPROVED)
+    return approved.annotate(announced=Subquery(first_recorded)).order_by("decided_at", "pk")
+
+
 def timelines(tariff_ids: Iterable[int]) -> dict[int, list[Stage]]:
     """By tariff and in the order of their starts, replaced versions included. One query."""
-    first_recorded = Announcement.objects.filter(version=OuterRef("pk")).order_by("pk").values("date")[:1]
-    approved = SheetVersion.objects.filter(tariff__in=list(tariff_ids), state=State.APPROVED)
     by_tariff = defaultdict(list)
-    for version in approved.annotate(announced=Subquery(first_recorded)).order_by("decided_at", "pk"):
+    for version in _approved(tariff_ids):
         by_tariff[version.tariff_id].append((version, Approved(version.sheet, version.announced)))
     found: dict[int, list[Stage]] = defaultdict(list)
     for tariff, pairs in by_tariff.items():

@@ -107,11 +107,12 @@ def test_months_are_read_or_apportioned_and_last_years_are_adjusted_for_the_weat
     for year, value in ((2025, 500), (2026, 550)):
         MonthlyDegreeDays.objects.create(network=tariff_of(scene).network, month=date(year, 1, 1), value=value)
 
-    january, february, march, *_ = use_in(scene.contract, 2026, today=SUMMER)
+    (standing,) = standings_of([scene.contract], today=SUMMER)
+    january, february, march, *_ = use_in(standing, 2026, today=SUMMER)
 
     assert (january.kwh, january.is_apportioned, february.kwh, march.kwh) == (1_800, False, 1_500, None)
     assert (january.before_kwh, january.is_before_apportioned, january.adjusted_kwh) == (1_700, True, 1_870)
-    assert sum(month.kwh for month in use_in(scene.contract, 2025, today=SUMMER)) == 10_000
+    assert sum(month.kwh for month in use_in(standing, 2025, today=SUMMER)) == 10_000
     text = scene.read("uses")
     assert all(part in text for part in ("<svg", ">1.800<", ">1.700*<", ">1.870<", "?jahr=2025", ">Mai<"))
 
