@@ -1,6 +1,5 @@
 """Queries whose SQL is written once in a process. For one customer's rows, writing it takes longer than running it."""
 
-from core.models.lookups import array_of
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import wraps
@@ -10,6 +9,8 @@ from django.db import DEFAULT_DB_ALIAS, connection
 from django.db.models import QuerySet
 from django.db.models.expressions import RawSQL
 from django.db.models.query import get_related_populators
+
+from core.models.lookups import array_of
 
 Values = ParamSpec("Values")
 Row = TypeVar("Row")

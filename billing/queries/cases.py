@@ -51,6 +51,9 @@ def load_contracts(ids: Iterable[int]) -> dict[int, Contract]:
     return contracts
 
 
+_networks = compiled(lambda ids: Network.objects.filter(pk__in=ids))
+
+
 def load_cases(contracts: Sequence[Contract], *, since: date) -> tuple[dict[int, Case], Catalogue]:
     """By contract, with the bills and peaks from `since` on. The meters have no readings yet."""
     ids, points = [one.pk for one in contracts], {one.supply_point_id for one in contracts}
@@ -60,7 +63,7 @@ def load_cases(contracts: Sequence[Contract], *, since: date) -> tuple[dict[int,
     needs_peaks = any(PEAK_KW in sheet.heat_figures for sheets in catalogue.tariffs.values() for sheet in sheets)
     peaks = load_peaks(points, since=since) if needs_peaks else {}
     vat, vat_on_last_day = vat_table(), the_utility().vat_on_last_day
-    networks = Network.objects.filter(pk__in={one.supply_point.network_id for one in contracts})
+    networks = _networks({one.supply_point.network_id for one in contracts})
     tables = {network.pk: network.degree_day_table for network in networks}
     cases = {
         contract.pk: Case(

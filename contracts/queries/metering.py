@@ -12,8 +12,8 @@ from django.db.models import QuerySet
 from contracts.metering.meters import MeterRecord, MeterUnit, Read
 from contracts.metering.states import HISTORY_DAYS
 from contracts.models import Meter, Reading
-from core.values import replace
 from core.compiled import compiled
+from core.values import replace
 
 _READINGS_AROUND = """
     SELECT wanted.meter, found.date, found.value, found.turns, found.source
