@@ -84,7 +84,9 @@ class BillAdmin(RecordAdmin):
     def get_search_results(self, request: HttpRequest, queryset: Any, search_term: str) -> tuple[Any, bool]:
         if not (text := search_term.replace("\0", "").strip()):
             return queryset, False
-        ways = Q(number__contains=text), Q(contract__number=text), matching(text, "customer__search_text")
+        # Asked apart, the numbers are read from their index, and not from the wide table.
+        numbers = Bill.objects.filter(number__contains=text).order_by().values("number")
+        ways = Q(number__in=numbers), Q(contract__number=text), matching(text, "customer__search_text")
         return queryset.filter(any_of(queryset, *ways)), False
 
     @display(description=_("date"), ordering="issue_date")

@@ -1,5 +1,6 @@
 import pgtrigger
 from django.conf import settings
+from django.contrib.postgres.indexes import BrinIndex
 from django.db import models
 from django.db.models import F, Q
 from django.db.models.functions import Now
@@ -73,6 +74,8 @@ class Entry(models.Model):
                 condition=~Q(open_amount=0),
             ),
             models.Index(name="credit_items", fields=["customer"], condition=Q(open_amount__lt=0)),
+            # For what was booked after a day. Rows arrive by date, so this kind of index costs next to nothing.
+            BrinIndex(name="entries_by_date", fields=["date"], autosummarize=True),
         ]
         constraints = [
             models.CheckConstraint(
@@ -123,6 +126,7 @@ class Allocation(models.Model):
     date = models.DateField(_("date"))
 
     class Meta:
+        indexes = [BrinIndex(name="allocations_by_date", fields=["date"], autosummarize=True)]
         triggers = [
             frozen(),
             # EXECUTE plans anew each time, since a plan that suits one row or an empty table is slow for ten thousand.

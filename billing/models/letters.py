@@ -105,6 +105,7 @@ class Letter(models.Model):
             models.Index(name="letters_by_date", fields=["date", "id"]),
             models.Index(name="letters_to_render", fields=["in_bulk", "id"], condition=Q(stage="queued")),
             models.Index(name="letters_to_print", fields=["id"], condition=Q(stage="to_print")),
+            models.Index(name="mailed_letters", fields=["mail"], condition=Q(stage="mailed")),
         ]
         constraints = [
             models.CheckConstraint(

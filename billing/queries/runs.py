@@ -38,13 +38,13 @@ class Totals:
 
 
 def totals_of(run: BillingRun) -> Totals:
-    counts = dict(run.items.values_list("state").annotate(Count("pk")))
     sums = run.items.aggregate(
         **{f"sum_{name}": Sum(name) for name in ("bills", "kwh", "net", "vat", "deducted")},
+        **{f"count_{state}": Count("pk", filter=Q(state=state)) for state in RunItem.State.values},
         estimated=Count("pk", filter=Q(is_estimated=True)),
     )
     return Totals(
-        contracts={state: counts.get(state, 0) for state in RunItem.State.values},
+        contracts={state: sums[f"count_{state}"] for state in RunItem.State.values},
         bills=sums["sum_bills"] or 0,
         estimated=sums["estimated"],
         kwh=sums["sum_kwh"] or Decimal(0),

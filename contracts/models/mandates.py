@@ -6,7 +6,7 @@ from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.db.models import Q
-from django.db.models.functions import Upper
+from django.db.models.functions import Greatest, Upper
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
@@ -38,6 +38,9 @@ def validate_sepa_iban(text: str) -> None:
 def check_bic(account: str, bic: str) -> None:
     if iban.compact(account)[:2] in iban.BEYOND_THE_EEA and not bic:
         raise ValidationError({"bic": _("An account outside the European Economic Area needs its BIC.")})
+
+
+LAST_USE = Greatest("signed_date", "earlier_use_date", "used_date")
 
 
 class Mandate(models.Model):
@@ -81,6 +84,10 @@ class Mandate(models.Model):
         verbose_name = _("SEPA mandate")
         verbose_name_plural = _("SEPA mandates")
         ordering = ["-id"]
+        indexes = [
+            models.Index(LAST_USE, name="mandates_by_last_use"),
+            models.Index(name="suspended_mandates", fields=["customer"], condition=Q(state="suspended")),
+        ]
         constraints = [
             # Banks do not tell references apart by their letter case.
             models.UniqueConstraint(

@@ -82,7 +82,10 @@ class Meter(models.Model):
         verbose_name = _("meter")
         verbose_name_plural = _("meters")
         ordering = ["number", "id"]
-        indexes = [models.Index(digits_of_number(), name="meters_by_digits")]
+        indexes = [
+            models.Index(digits_of_number(), name="meters_by_digits"),
+            models.Index(name="meters_by_calibration", fields=["calibrated_to"], condition=Q(removed_date=None)),
+        ]
         constraints = [
             models.CheckConstraint(
                 name="meter_has_one_place",

@@ -86,7 +86,7 @@ _REPORTS = {
         _("Open items by age"),
         _("What was open at the end of that day, by the days since it fell due. Later payments do not count."),
         DayForm,
-        lambda data: reports.open_items_by_age(data["day"]),
+        lambda data: reports.open_items_by_age(data["day"], limit=data["limit"]),
     ),
     "revenue": _Report(
         _("Revenue and heat sold"),
@@ -136,10 +136,11 @@ class ReportAdmin(RecordAdmin):
         shown = {name: day(value) if isinstance(value, date) else value for name, value in usual.items()}
         form = report.form(shown | (request.POST or request.GET).dict())
         is_large = key == "unbilled" and unbilled.contracts_begun(today).count() > CONTRACTS_AT_ONCE
+        is_file = "xlsx" in request.GET or "csv" in request.GET
         if form.is_valid():
             try:
                 if not is_large:
-                    tables = report.tables(form.cleaned_data)
+                    tables = report.tables(form.cleaned_data | {"limit": None if is_file else ROWS_ON_SCREEN})
                 elif request.method == "POST":
                     export = start_unbilled_report(
                         end_date=form.cleaned_data["day"], today=today, by=signed_in(request)
@@ -147,7 +148,7 @@ class ReportAdmin(RecordAdmin):
                     return HttpResponseRedirect(admin_url(export))
             except Refusal as refusal:
                 form.add_error(None, say(refusal))
-        if tables and ("xlsx" in request.GET or "csv" in request.GET):
+        if tables and is_file:
             asked = " ".join(str(form.cleaned_data[name]) for name in form.fields if name != "per")
             if "csv" in request.GET:
                 return _csv_file(tables, position=request.GET["csv"], asked=asked)
@@ -187,7 +188,7 @@ def _on_screen(table: Table) -> dict[str, Any]:
         "headings": cells(table.headings),
         "rows": [cells(row) for row in rows],
         "total": cells(total) if total else None,
-        "hidden": len(table.rows) - len(rows),
+        "hidden": len(table.rows) - len(rows) + table.unlisted,
     }
 
 

@@ -1,7 +1,7 @@
 """A report, as the screen and the files show it."""
 
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
 from decimal import Decimal
 
 from core.tables.writer import Cell, write_workbook
@@ -17,12 +17,16 @@ class Table:
     rows: Sequence[Row]
     summed: Collection[int] = ()
     """The columns that have a total."""
+    unlisted: int = 0
+    """Rows that were not loaded, since the screen has no room for them."""
+    unlisted_sums: Mapping[int, Decimal] = field(default_factory=dict)
 
     def total(self, label: str) -> Row | None:
         if not self.summed or not self.rows:
             return None
         sums = {
             column: sum((cell for row in self.rows if isinstance(cell := row[column], Decimal | int)), Decimal(0))
+            + self.unlisted_sums.get(column, 0)
             for column in self.summed
         }
         return [label, *(sums.get(column) for column in range(1, len(self.headings)))]

@@ -26,7 +26,8 @@ from tariffs.models import Network
 MONTHS_IN = {"month": 1, "quarter": 3, "year": 12}
 _AGE_LIMITS = (0, 30, 60, 90)
 
-# Today's open amounts, with every allocation undone that had not taken effect by the day.
+# Today's open amounts, with every allocation undone that had not taken effect by the day. One statement gives
+# the sums, which have a count, and the listed items, so that the two agree while payments are booked.
 _OPEN_ITEMS = """
     WITH later_entries AS NOT MATERIALIZED (
         SELECT id FROM billing_entry WHERE date > %(day)s
@@ -34,18 +35,27 @@ _OPEN_ITEMS = """
         SELECT id, debit_id, credit_id, amount FROM billing_allocation WHERE date > %(day)s
         UNION SELECT id, debit_id, credit_id, amount FROM billing_allocation WHERE debit_id IN (TABLE later_entries)
         UNION SELECT id, debit_id, credit_id, amount FROM billing_allocation WHERE credit_id IN (TABLE later_entries)
-    ), parts (id, amount) AS (
-        SELECT id, open_amount FROM billing_entry WHERE open_amount <> 0
-        UNION ALL SELECT debit_id, amount FROM later
-        UNION ALL SELECT credit_id, -amount FROM later
+    ), undone AS (
+        SELECT part.id, sum(part.amount) AS amount
+        FROM later, LATERAL (VALUES (debit_id, amount), (credit_id, -amount)) AS part (id, amount) GROUP BY 1
+    ), item AS (
+        SELECT id, kind, due_date, open_amount AS amount FROM billing_entry entry
+        WHERE open_amount <> 0 AND date <= %(day)s AND NOT EXISTS (SELECT FROM undone WHERE undone.id = entry.id)
+        UNION ALL
+        SELECT id, kind, due_date, open_amount + undone.amount FROM undone JOIN billing_entry USING (id)
+        WHERE open_amount + undone.amount <> 0 AND date <= %(day)s
+    ), listed AS (
+        SELECT * FROM item ORDER BY amount < 0, due_date, id LIMIT %(limit)s
     )
-    SELECT customer.number, customer.name, entry.kind, bill.number, entry.due_date, item.amount
-    FROM (SELECT id, sum(amount) AS amount FROM parts GROUP BY id HAVING sum(amount) <> 0) item
-    JOIN billing_entry entry USING (id)
-    JOIN contracts_customer customer ON customer.id = entry.customer_id
-    LEFT JOIN billing_bill bill ON bill.id = entry.bill_id
-    WHERE entry.date <= %(day)s
-    ORDER BY item.amount < 0, entry.due_date, entry.id
+    SELECT kind, due_date, sum(amount), count(*), NULL, NULL, NULL FROM item GROUP BY kind, due_date, amount < 0
+    UNION ALL (
+        SELECT listed.kind, listed.due_date, listed.amount, NULL, customer.number, customer.name, bill.number
+        FROM listed
+        JOIN billing_entry entry USING (id)
+        JOIN contracts_customer customer ON customer.id = entry.customer_id
+        LEFT JOIN billing_bill bill ON bill.id = entry.bill_id
+        ORDER BY listed.amount < 0, listed.due_date, listed.id
+    )
 """
 _SALES = """
     FROM billing_bill bill
@@ -79,15 +89,21 @@ _BY_COMPONENT = f"""
 """
 
 
-def open_items_by_age(day: date) -> list[Table]:
+def open_items_by_age(day: date, *, limit: int | None = None) -> list[Table]:
+    """The sums hold all items, even if only the first are listed."""
     kinds = {kind: str(label) for kind, label in Entry.Kind.choices}
     ages = [_("Not overdue"), _("1 to 30 days"), _("31 to 60 days"), _("61 to 90 days"), _("Over 90 days")]
     sums: dict[str, list[Decimal]] = defaultdict(lambda: [ZERO] * (len(ages) + 1))
     items: list[Row] = []
-    for number, name, kind, bill, due, amount in _rows(_OPEN_ITEMS, day=day):
+    unlisted, unlisted_sum = 0, ZERO
+    for kind, due, amount, count, number, name, bill in _rows(_OPEN_ITEMS, day=day, limit=limit):
         overdue = max((day - due).days, 0) if amount > 0 else None
-        sums[kind][-1 if overdue is None else bisect_left(_AGE_LIMITS, overdue)] += amount
-        items.append((number, name, f"{kinds[kind]} {bill or ''}".strip(), due, overdue or None, amount))
+        if count:
+            sums[kind][-1 if overdue is None else bisect_left(_AGE_LIMITS, overdue)] += amount
+            unlisted, unlisted_sum = unlisted + count, unlisted_sum + amount
+        else:
+            items.append((number, name, f"{kinds[kind]} {bill or ''}".strip(), due, overdue or None, amount))
+            unlisted, unlisted_sum = unlisted - 1, unlisted_sum - amount
     return [
         Table(
             title=_("By age, in €"),
@@ -100,6 +116,8 @@ def open_items_by_age(day: date) -> list[Table]:
             headings=[_("Customer number"), _("Customer"), _("Item"), _("Due on"), _("Days overdue"), _("Open in €")],
             rows=items,
             summed=[5],
+            unlisted=unlisted,
+            unlisted_sums={5: unlisted_sum},
         ),
     ]
 

@@ -4,11 +4,10 @@ from datetime import date
 from typing import Any
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
-from django.db.models.functions import Greatest
 
 from billing.models import Allocation, Entry
 from contracts.models import Mandate
-from contracts.models.mandates import MONTHS_UNTIL_LAPSE
+from contracts.models.mandates import LAST_USE, MONTHS_UNTIL_LAPSE
 from core.messages import Message
 from core.periods import add_months
 from payments.models import CollectionChoice, Debit, PaymentFile
@@ -22,9 +21,10 @@ def going_to_be_collected(*, today: date) -> Q:
     """For `Entry.objects.filter` or `exclude`: open debts under a usable mandate, pre-notified yet or not."""
     standing = Mandate.objects.exclude(state=Mandate.State.ENDED)
     usable = _active().filter(last_use__gte=add_months(today, -MONTHS_UNTIL_LAPSE))
-    has_mandate = Exists(usable.filter(contract=OuterRef("contract"))) | (
-        Exists(usable.filter(customer=OuterRef("customer"), contract=None))
-        & ~Exists(standing.filter(contract=OuterRef("contract")))
+    # The second condition follows from the first, but lets PostgreSQL pass over the customers' mandates.
+    of_the_contract = Q(contract=OuterRef("contract"), contract__isnull=False)
+    has_mandate = Exists(usable.filter(of_the_contract)) | (
+        Exists(usable.filter(customer=OuterRef("customer"), contract=None)) & ~Exists(standing.filter(of_the_contract))
     )
     choices = CollectionChoice.objects.filter(entry=OuterRef("pk"))
     is_wanted = Exists(choices.filter(is_paused=False)) | (~Exists(choices) & ~Q(kind__in=ASKED_FOR_BY_LETTER))
@@ -38,8 +38,7 @@ def lapsed_mandates(*, today: date) -> QuerySet[Mandate]:
 
 
 def _active() -> Any:
-    last_use = Greatest("signed_date", "earlier_use_date", "used_date")
-    return Mandate.objects.filter(state=Mandate.State.ACTIVE).alias(last_use=last_use)
+    return Mandate.objects.filter(state=Mandate.State.ACTIVE).alias(last_use=LAST_USE)
 
 
 def reversed_by_hand() -> QuerySet[Debit]:

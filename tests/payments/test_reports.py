@@ -64,6 +64,8 @@ def test_open_items_are_aged_as_they_stood_on_that_day(tariff):
     # Due on 15 May, 15 April, 17 March, 17 February and 15 January.
     assert by_age.total("") == ["", 100, 100, 100, 100, 60, -7, 453]
     assert [row[4] for row in items.rows] == [120, 87, 59, 30, None, None]
+    same_sums, first = open_items_by_age(date(2025, 5, 15), limit=2)
+    assert (same_sums, first.rows, first.unlisted, first.total("")[-1]) == (by_age, items.rows[:2], 4, 453)
     assert open_items_by_age(date(2025, 1, 31))[0].total("") == ["", 0, 100, 0, 0, 0, 0, 100]
     assert open_items_by_age(date(2025, 6, 1))[0].total("")[-1] == -7
 

@@ -105,8 +105,10 @@ class MeterAdmin(RecordAdmin):
 
     def pending_work(self, request: HttpRequest) -> list[Work]:
         year = timezone.localdate().year
-        count = due_for_calibration(Meter.objects.all(), year=year).count()
-        if not count or not self.has_change_permission(request):
+        count = (
+            due_for_calibration(Meter.objects.all(), year=year).count() if self.has_change_permission(request) else 0
+        )
+        if not count:
             return []
         text = ngettext(
             "%(count)s meter is due for calibration by the end of %(year)s",
