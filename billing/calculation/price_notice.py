@@ -120,6 +120,7 @@ def _from_own_base(result: ClauseResult, sheet: Sheet, agreement: Agreement) -> 
     return replace(
         result,
         move=shortest(move.total / move.origin * 100) if move.origin else None,
+        first_move=None,
         fuel_share=shortest(move.owed_to(fuel) / move.total * 100) if move.total else None,
         compared_with_base=result.compared_with_base and not is_first,
     )

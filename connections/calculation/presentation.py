@@ -73,7 +73,12 @@ def included_by(sheet: Sheet, job: Job) -> Iterator[Message]:
     for one in [] if job.at_cost else prices:
         if one.included_quantity and one.charged_on and figures.apply_to(one):
             name, unit = figure_name(sheet, one.charged_on), sheet.unit_of(one.charged_on)
-            yield Message("%(name)s: up to %(quantity)s %(unit)s", name=name, quantity=one.included_quantity, unit=unit)
+            yield Message(
+                "%(name)s: up to %(quantity)s %(unit)s in the flat price",
+                name=name,
+                quantity=one.included_quantity,
+                unit=unit,
+            )
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -25,6 +25,7 @@ from core.messages import Message, Refusal
 from core.models import User
 from core.roles import Role, service
 from core.services.records import locked
+from tariffs.pricing.figures import NotGiven
 from tariffs.queries.sheets import load_catalogue
 
 
@@ -57,7 +58,7 @@ def commission(
     answers = {key: text for key, text in {**order.options, **(options or {})}.items() if key in asked}
     if missing := missing_options(sheets, capacity_kw=built.job.capacity_kw, options=answers):
         key = min(missing)
-        raise Refusal("The price depends on %(name)s (%(key)s), which is not given.", name=asked[key].label, key=key)
+        raise NotGiven(asked[key].label, key)
     point = SupplyPoint(
         street=order.site_street,
         postcode=order.site_postcode,

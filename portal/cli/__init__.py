@@ -25,6 +25,11 @@ def main(argv: Sequence[str] | None = None) -> int:
             print(f"  {name:9}{_summary(_load(name))}")
         print("\nAny other command is Django's; `vorlauf help` lists them.")
         return 0
+    if arguments in (["--version"], ["version"]):
+        from importlib import metadata
+
+        print(f"vorlauf {metadata.version('vorlauf')}")
+        return 0
     try:
         if arguments[0] not in names:
             from portal.cli.manage import run_django_command

@@ -3,7 +3,7 @@
 from tariffs.checker.clauses import element_findings, symbol_findings, weight_findings
 from tariffs.checker.findings import Code, Finding, Severity
 from tariffs.checker.law import law_findings
-from tariffs.checker.prices import gross_findings, table_findings
+from tariffs.checker.prices import gross_findings, option_findings, table_findings
 from tariffs.checker.validity import validity_findings
 from tariffs.pricing.sheet import Sheet
 
@@ -16,6 +16,7 @@ def check_sheet(sheet: Sheet, *, previous: Sheet | None = None) -> list[Finding]
         *gross_findings(sheet),
         *weight_findings(sheet),
         *table_findings(sheet),
+        *option_findings(sheet),
         *symbol_findings(sheet),
         *element_findings(sheet),
         *validity_findings(sheet, previous),

@@ -13,6 +13,7 @@ class Code(StrEnum):
     GROSS_MISMATCH = "gross-mismatch"
     WEIGHTS = "weights"
     TABLE = "table"
+    OPTION = "option"
     SYMBOL = "symbol"
     ELEMENTS = "elements"
     VALIDITY = "validity"

@@ -1,4 +1,4 @@
-"""Printed gross prices, and tables of tiers and bands."""
+"""Printed gross prices, tables of tiers and bands, and the options that they go by."""
 
 from collections.abc import Iterator
 from decimal import Decimal
@@ -8,8 +8,8 @@ from itertools import pairwise
 from core.messages import Message
 from core.money import cents, round_half_up
 from core.vat import STATUTORY_VAT, VatClass, gross_of
-from tariffs.checker.findings import Code, Findings, about
-from tariffs.pricing.sheet import Component, Kind, Row, Sheet, Unit
+from tariffs.checker.findings import Code, Finding, Findings, Severity, about
+from tariffs.pricing.sheet import Component, Kind, OptionKind, Row, Sheet, Unit
 
 
 def gross_findings(sheet: Sheet) -> Findings:
@@ -50,6 +50,17 @@ def table_findings(sheet: Sheet) -> Findings:
         unit = sheet.unit_of(component.bands_by or component.charged_on)
         for cause in (*_printed_edges(component, unit), *_ceilings(sheet, component), *_falls(component, unit)):
             yield about(component, Code.TABLE, cause)
+
+
+def option_findings(sheet: Sheet) -> Findings:
+    for option in sheet.options:
+        if option.kind is OptionKind.NUMBER and option.default is None and option.key in sheet.heat_figures:
+            message = Message(
+                "The option “%(name)s” has no default value. Every contract must state it, and the standard cases "
+                "have no price, on the public pages too.",
+                name=option.label,
+            )
+            yield Finding(Code.OPTION, Severity.WARNING, message)
 
 
 def _printed_edges(component: Component, unit: str) -> Iterator[Message]:

@@ -76,13 +76,16 @@ def _applied(
 
     largest = None if None in moves else max((move for move in moves if move is not None), key=abs)
     stays = clause.threshold_percent is not None and largest is not None and abs(largest) <= clause.threshold_percent
-    leading = next((price for price in results if price.old), results[0])
+    first = next((position for position, price in enumerate(results) if price.old), 0)
+    leading, first_move = results[first], moves[first]
     outcome = replace(
         blank,
         outcome=Outcome.UNDER_THRESHOLD if stays else Outcome.APPLIED,
         indices=tuple(indices),
         steps=computed.shared_steps,
         move=None if largest is None else shortest(largest),
+        first_price=leading.label,
+        first_move=None if first_move is None else shortest(first_move),
         may_reset=not stays and _is_above(largest, clause.reset_above_percent),
         fuel_share=leading.fuel_share,
         compared_with_base=since_base,

@@ -119,6 +119,9 @@ class ClauseResult:
     steps: tuple[StoredStep, ...] = ()
     move: Decimal | None = None
     """In per cent, before rounding. Where its prices move differently, the largest."""
+    first_price: str = ""
+    first_move: Decimal | None = None
+    """That of `first_price`, to which the indices' contributions add up. An added term moves each price differently."""
     may_reset: bool = False
     fuel_share: Decimal | None = None
     """Per cent of the first price's change (AVBFernwärmeV § 24(4)). It may be negative, above 100 or undefined."""

@@ -111,9 +111,7 @@ def outcome(clause: ClauseResult) -> Message:
         case Outcome.APPLIED if clause.move is None:
             return Message("The clause is applied.")
         case Outcome.APPLIED:
-            return Message(
-                "Before rounding, the clause moves its prices by %(move)s %%.", move=round_half_up(clause.move or 0, 2)
-            )
+            return _moved(clause)
         case Outcome.UNDER_THRESHOLD:
             return Message(
                 "The move of %(move)s %% is not above the threshold of %(threshold)s %%. Prices and reference values "
@@ -131,6 +129,19 @@ def outcome(clause: ClauseResult) -> Message:
             return (
                 Message("The clause is still to be applied.") if clause.was_due else Message("The clause is not due.")
             )
+
+
+def _moved(clause: ClauseResult) -> Message:
+    move = round_half_up(clause.move or 0, 2)
+    if clause.first_move is None or (first := round_half_up(clause.first_move, 2)) == move:
+        return Message("Before rounding, the clause moves its prices by %(move)s %%.", move=move)
+    return Message(
+        "Before rounding, the clause moves its prices by up to %(move)s %%. The shares of the indices are those of "
+        "its first price, “%(label)s”, which moves by %(first)s %%.",
+        move=move,
+        label=clause.first_price,
+        first=first,
+    )
 
 
 def awaited(one: Awaited) -> Message:

@@ -16,6 +16,19 @@ _PEAK = Option(key=PEAK_KW, label=PEAK_KW, kind=OptionKind.NUMBER, unit="kW")
 FIGURE_NAMES = {KWH: Message("Heat used"), KW: Message("Capacity"), PEAK_KW: Message("Measured peak")}
 
 
+class NotGiven(Refusal):
+    """Pages name the figure by its label. A command or a program needs its key and values as well."""
+
+    def __init__(self, name: Message | str, key: str, choices: Sequence[str] = ()) -> None:
+        self.message = Message("The price depends on “%(name)s”, which is not given.", name=name)
+        self.args = name, key, choices
+
+    def __str__(self) -> str:
+        name, key, choices = self.args
+        advice = f" Use one of {', '.join(choices)}." if choices else ""
+        return f"The price depends on {name} ({key}), which is not given.{advice}"
+
+
 class Accrued(Value, frozen=True):
     """A metered quantity, and the share of a year in which it accrued."""
 
@@ -130,12 +143,4 @@ class Figures(Value, frozen=True):
             return option_value(option, text)
         if option and option.kind is OptionKind.YES_NO:
             return "no"
-        name = figure_name(self.sheet, figure)
-        if option and option.values:
-            raise Refusal(
-                "The price depends on %(name)s (%(key)s), which is not given. Use one of %(choices)s.",
-                name=name,
-                key=figure,
-                choices=option.values,
-            )
-        raise Refusal("The price depends on %(name)s (%(key)s), which is not given.", name=name, key=figure)
+        raise NotGiven(figure_name(self.sheet, figure), key=figure, choices=option.values if option else ())

@@ -1,5 +1,6 @@
 from urllib.parse import urlsplit
 
+import pytest
 from django.core.cache import cache
 from playwright.sync_api import expect
 
@@ -7,6 +8,7 @@ from core.models import Utility
 from core.roles import Role
 from portal.services.accounts import invite
 from portal.services.setup import setup_link
+from tests.support.accessibility import DESKTOP
 from tests.support.accounts import logo_png, password_path
 from tests.support.people import PASSWORD, enter_code_in, set_up_second_factor_in
 
@@ -19,10 +21,13 @@ def sign_in(page, email):
     page.get_by_label("Passwort").press("Enter")
 
 
-def test_an_invited_customer_gets_in_on_a_phone_without_javascript(new_page, operator):
+@pytest.mark.parametrize(
+    "viewport", [PHONE, pytest.param(DESKTOP, marks=pytest.mark.thorough)], ids=["phone", "desktop"]
+)
+def test_an_invited_customer_gets_in_without_javascript(new_page, operator, viewport):
     cache.clear()
     invite("erika@example.org", "Erika Mustermann", [Role.CUSTOMER], by=operator)
-    page = new_page(viewport=PHONE, java_script_enabled=False)
+    page = new_page(viewport=viewport, java_script_enabled=False)
 
     page.goto(password_path("erika@example.org"))
     page.get_by_label("Neues Passwort").fill(PASSWORD)

@@ -1,7 +1,7 @@
 """What a file of readings says, whatever its format."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import date, time
 from decimal import Decimal
@@ -52,6 +52,17 @@ class ReadingFile:
     layout: Layout | None = None
     """Of a table whose columns can be chosen."""
     question: AmbiguousNumber | None = None
+
+    def take_answer(self, readings: Iterator[Found], *, place: Message) -> None:
+        """One meter's answer counts whole or not at all. `readings` may refuse while it is read."""
+        try:
+            found = list(readings)
+        except Refusal as refusal:
+            self.problems.append(Note(place, refusal.message))
+            return
+        self.found += found
+        if not found:
+            self.passed_over.append(Note(place, Message("This is no total of a heat or water meter.")))
 
 
 def number_key(number: str) -> str:

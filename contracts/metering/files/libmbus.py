@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element
 
 from defusedxml import ElementTree
 
-from contracts.metering.files.found import Found, Note, ReadingFile, device_number, is_heat
+from contracts.metering.files.found import Found, ReadingFile, device_number, is_heat
 from contracts.metering.files.moments import Moment, moment_if_any
 from contracts.metering.files.table import meter_number
 from contracts.metering.files.units import UNITS, Unit
@@ -34,14 +34,7 @@ def read_libmbus(text: str) -> ReadingFile:
         raise Refusal("This XML or HTML file is not from libmbus. Save the readings as xlsx or CSV.")
     for position, answer in enumerate(answers, 1):
         place = Message("M-Bus answer %(number)s", number=position)
-        try:
-            found = list(_readings(answer, place))
-        except Refusal as refusal:
-            file.problems.append(Note(place, refusal.message))
-        else:
-            file.found += found
-            if not found:
-                file.passed_over.append(Note(place, Message("This is no total of a heat or water meter.")))
+        file.take_answer(_readings(answer, place), place=place)
     return file
 
 

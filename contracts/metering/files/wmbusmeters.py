@@ -50,14 +50,7 @@ def read_wmbusmeters(text: str) -> ReadingFile:
             if not isinstance(telegram, dict):
                 file.problems.append(Note(place, _DAMAGED))
                 continue
-            try:
-                found = list(_readings(_storable(telegram), place))
-            except Refusal as refusal:
-                file.problems.append(Note(place, refusal.message))
-            else:
-                file.found += found
-                if not found:
-                    file.passed_over.append(Note(place, Message("This is no total of a heat or water meter.")))
+            file.take_answer(_readings(_storable(telegram), place), place=place)
     return file
 
 

@@ -288,6 +288,22 @@ def test_the_fuel_share_may_be_negative_above_all_or_undefined(gas, market, shar
     assert ("no share" if share is None else f"is {share}.0 %") in str(wording.fuel_share(clause))
 
 
+def test_where_an_added_term_moves_prices_differently_the_shares_name_their_price():
+    summer = (
+        "{key: summer, label: Sommer, kind: heat, charged_on: kwh, unit: EUR/MWh, vat: heat, clause: ap, price: 50}"
+    )
+    levy = "{name: U, value: 3, base_symbol: U0, base_value: 1}"
+    gas = index("G", "fuel", "base_value: 100")
+    sheet = sheet_with("P0 * G/G0 + U - U0", gas, levy, method="fixed_base", components=[summer])
+
+    made = change(sheet, "2026-01-01", G="2025 110")
+
+    assert new_prices(made) == ["112.00", "57.00"]
+    assert [one.contribution for one in made.clauses[0].indices] == [10, 2]
+    assert "by up to 14.00 %." in said(made)
+    assert said(made).endswith("its first price, “AP”, which moves by 12.00 %.")
+
+
 def test_under_a_fixed_base_the_fuel_share_is_of_this_change_and_not_of_all_since_the_base():
     second = written(FIXED, change(FIXED, "2026-01-01", G="2025 200", W="2025 100"))
 

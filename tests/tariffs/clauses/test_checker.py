@@ -147,3 +147,14 @@ def test_days_between_two_versions_are_found():
 
     assert "from 2024-12-31 to 2024-12-31" in found(sheet(), "validity", previous=earlier)[0]
     assert not found(sheet(), "validity", previous=replace(earlier, valid_to=date(2024, 12, 31)))
+
+
+@pytest.mark.parametrize(("default", "count"), [("", 1), (", default: 50", 0)])
+def test_a_number_without_a_default_is_found_if_a_heat_price_depends_on_it(default, count):
+    head = f"options: [{{key: back, label: Rücklauf, kind: number{default}}}, {{key: pipe, label: Rohr, kind: number}}]"
+    factors = "factor_by: back, factors: [{up_to: 50, factor: 1}, {factor: 1.2}]"
+    pipe = "{key: pipe, label: Rohr, kind: connection, charged_on: pipe, unit: EUR, vat: standard, price: 9}"
+
+    texts = found(sheet(head=head, price=f"price: 100, {factors}", components=[pipe]), "option")
+
+    assert ["“Rücklauf” has no default" in text for text in texts] == [True] * count

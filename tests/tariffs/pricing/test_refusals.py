@@ -76,3 +76,13 @@ def test_heat_below_a_tier_on_request_is_charged_once_in_a_short_period():
     sheet = sheet_of(f"key: energy, charged_on: kwh, unit: ct/kWh, tiers: {rows}")
 
     assert quantities(price(sheet, "2025-01-01..2025-01-31", kwh=5000)) == [5000]
+
+
+def test_a_page_names_a_missing_option_by_its_label_alone():
+    with pytest.raises(Refusal) as refused:
+        price("neuhaus", "2025")
+
+    assert (
+        str(refused.value.message)
+        == f"The price depends on “{example('neuhaus').option('mode').label}”, which is not given."
+    )
