@@ -30,9 +30,19 @@ from billing.services.payments import (
 )
 from contracts.models import Rhythm
 from core.admin.base import MenuEntry, Section, signed_in
+from core.admin.export import PageList
 from core.money import ZERO
 from core.templatetags.vorlauf import day, euros
 
+_ENTRY_COLUMNS = {
+    _("Date"): lambda entry: entry.date,
+    _("Item"): str,
+    _("Contract"): lambda entry: entry.contract,
+    _("Remark"): lambda entry: entry.text,
+    _("Due on"): lambda entry: entry.due_date if entry.amount > 0 else None,
+    _("Amount"): lambda entry: entry.amount,
+    _("Still open"): lambda entry: entry.open_amount,
+}
 ENTRIES_PER_PAGE = 30
 
 
@@ -101,6 +111,7 @@ class AccountAdmin(BookingAdmin):
                 for item in with_bill_numbers(open_items(record))
             ],
             "page": page,
+            "file": PageList("entries", _("All entries"), entries, _ENTRY_COLUMNS),
             "entries": [
                 (entry, settlements[entry.pk], entry.kind in REVERSIBLE and not hasattr(entry, "reversal"))
                 for entry in page

@@ -6,6 +6,7 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin
+from django.core.paginator import Page
 from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from django.shortcuts import get_object_or_404
@@ -24,6 +25,7 @@ from billing.services.issuing import payment_terms
 from billing.services.payments import MAX_REASON
 from contracts.models import Contract
 from core.admin.base import MenuEntry, Section, Work, signed_in
+from core.admin.export import PageList
 from core.admin.forms import AdminForm
 from core.forms import DayField, NumberField
 from core.i18n import say
@@ -266,11 +268,35 @@ def _listed(request: HttpRequest, proposals: Sequence[Proposal], version: SheetV
     ordered = sorted(proposals, key=lambda one: one.plan is not None)
     ready = sum(1 for one in proposals if one.plan)
     run = PlanRun.objects.filter(version=version).order_by("pk").last()
+    page = plans.pages_of(version, today=timezone.localdate()).get_page(_page_number(request))
     return {
-        "page": plans.pages_of(version, today=timezone.localdate()).get_page(_page_number(request)),
+        "page": page,
+        "file": _proposals_file(page, version),
         "rows": [(one, BASES[one.plan.basis] if one.plan else "") for one in ordered],
         "ready": ready,
         "problems": len(proposals) - ready,
         "run": run,
         "left_out": Contract.objects.filter(pk__in=run.left_out[:MOST_NAMED]).order_by("pk") if run else [],
     }
+
+
+def _proposals_file(page: Page, version: SheetVersion | None) -> PageList:
+    own: dict[Any, Callable[[Any], Any]] = (
+        {_("Price change in per cent"): lambda one: one.percent, _("Instalment so far"): lambda one: one.before}
+        if version
+        else {_("Based on"): lambda one: one.plan and BASES[one.plan.basis]}
+    )
+    columns = {
+        _("Contract"): lambda one: one.contract,
+        _("Customer"): lambda one: one.contract.customer,
+        _("First instalment"): lambda one: one.plan and one.plan.schedule.first_year[0],
+        _("Yearly use in kWh"): lambda one: one.plan and one.plan.yearly_kwh,
+        _("Expected cost of a year"): lambda one: one.plan and one.plan.yearly_cost,
+        **own,
+        _("New instalment"): lambda one: one.plan and one.plan.amount,
+        _("Remark"): lambda one: one.problem,
+    }
+    today = timezone.localdate()
+    return PageList.calculated(
+        "proposals", _("Proposed instalments"), page, lambda ids: plans.proposals_for(ids, version, today), columns
+    )

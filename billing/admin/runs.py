@@ -22,6 +22,7 @@ from billing.services.consumption import draft_contract
 from billing.services.issuing import payment_terms
 from contracts.models import Rhythm
 from core.admin.base import MenuEntry, RecordAdmin, Section, Work, signed_in
+from core.admin.export import PageList
 from core.admin.forms import AdminForm
 from core.forms import DayField
 from core.messages import from_json
@@ -32,6 +33,16 @@ from tariffs.models import Network, Tariff
 
 State = BillingRun.State
 _COLOURS = {State.PREVIEWING: "info", State.PREVIEWED: "warning", State.ISSUING: "info", State.ISSUED: "success"}
+
+_NAMED = {_("Contract"): lambda item: item.contract, _("Customer"): lambda item: item.contract.customer.name}
+_PROBLEM_COLUMNS = _NAMED | {_("Reason"): lambda item: from_json(item.problem)}
+_BILL_COLUMNS = _NAMED | {
+    _("Heat in kWh"): lambda item: item.kwh,
+    _("Net"): lambda item: item.net,
+    _("VAT"): lambda item: item.vat,
+    _("Instalments paid"): lambda item: item.deducted,
+    _("estimated"): lambda item: item.is_estimated,
+}
 
 
 class EstimateForm(AdminForm):
@@ -128,7 +139,13 @@ class BillingRunAdmin(RecordAdmin):
             "problem_page": problems,
             "problems": [(item.contract, from_json(item.problem)) for item in problems],
             "page": Paginator(billable, 50).get_page(request.GET.get("page")),
-            "missing": missing_information(run.network, run.period) if run.state == State.PREVIEWED else [],
+            "problems_file": PageList(
+                "problems", _("Cannot be billed"), problems.paginator.object_list, _PROBLEM_COLUMNS
+            ),
+            "file": PageList("bills", _("Bills"), billable, _BILL_COLUMNS),
+            "missing": missing_information(run.network, run.period, today=timezone.localdate())
+            if run.state == State.PREVIEWED
+            else [],
             "may_decide": run.state == State.PREVIEWED and self.has_change_permission(request),
             "bills_url": f"{reverse('admin:billing_bill_changelist')}?run__id__exact={run.pk}",
         }

@@ -54,7 +54,7 @@ def start_plan(contract: Contract, *, today: date, by: User | None) -> Instalmen
 
 
 def propose_missing_plans(*, page: int = 1, today: date) -> list[Proposal]:
-    return _proposals(_on_page(None, page, today), None, today)
+    return proposals_for(_on_page(None, page, today), None, today)
 
 
 @service(Role.OPERATOR)
@@ -129,7 +129,7 @@ def stop_plan(
 def preview_adjustment(version: SheetVersion, *, page: int = 1, today: date) -> list[Proposal]:
     """Each plan moves by the percentage by which its own year's cost has moved since the prices that it reflects."""
     _refuse_unless_in_force(version)
-    return _proposals(_on_page(version, page, today), version, today)
+    return proposals_for(_on_page(version, page, today), version, today)
 
 
 def fingerprint(proposals: Sequence[Proposal]) -> str:
@@ -183,7 +183,7 @@ def _on_page(version: SheetVersion | None, page: int, today: date) -> list[int]:
     return list(pages_of(version, today=today).get_page(page))
 
 
-def _proposals(ids: Sequence[int], version: SheetVersion | None, today: date) -> list[Proposal]:
+def proposals_for(ids: Sequence[int], version: SheetVersion | None, today: date) -> list[Proposal]:
     planner = _planner(ids, today)
     return list(planner.adjustments(version) if version else planner.first_plans())
 
@@ -191,7 +191,9 @@ def _proposals(ids: Sequence[int], version: SheetVersion | None, today: date) ->
 def _locked_proposals(ids: Sequence[int], version: SheetVersion | None, today: date) -> list[Proposal]:
     """Without a contract that someone else has dealt with while this waited for its account."""
     lock_accounts(Contract.objects.filter(pk__in=ids).values_list("customer_id", flat=True))
-    return _proposals(list(_concerned(version, today).filter(pk__in=ids).values_list("pk", flat=True)), version, today)
+    return proposals_for(
+        list(_concerned(version, today).filter(pk__in=ids).values_list("pk", flat=True)), version, today
+    )
 
 
 def _start_run(

@@ -17,9 +17,9 @@ from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 from unfold.admin import ModelAdmin, StackedInline, TabularInline
 
-from core.admin.export import export_list, rows_of
+from core.admin.export import PageList, export_list, rows_of
 from core.admin.forms import AdminForm, themed
-from core.admin.history import describe
+from core.admin.history import describe, history_file
 from core.forms import DayField, NumberField
 from core.i18n import say
 from core.messages import Refusal
@@ -216,7 +216,11 @@ class RecordAdmin(_RolesAndFields, ModelAdmin):
     def history_view(self, request: HttpRequest, object_id: str, extra_context: Any = None) -> HttpResponse:
         record = self.record(request, object_id)
         page = Paginator(history_of(record), 50).get_page(request.GET.get("page"))
-        context = {"page": page, "entries": [describe(entry) for entry in page]}
+        context = {
+            "page": page,
+            "entries": [describe(entry) for entry in page],
+            "file": history_file(history_of(record)),
+        }
         return self.page(request, "admin/core/history.html", title=_("History"), record=record, context=context)
 
     def record(self, request: HttpRequest, object_id: str | int) -> Any:
@@ -236,7 +240,13 @@ class RecordAdmin(_RolesAndFields, ModelAdmin):
         title: Any,
         record: Any = None,
         context: Mapping[str, Any] | None = None,
-    ) -> TemplateResponse:
+    ) -> HttpResponse:
+        for listed in (one for one in (context or {}).values() if isinstance(one, PageList)):
+            for extension in (one for one in ("xlsx", "csv") if request.GET.get(one) == listed.name):
+                try:
+                    return export_list(listed.rows(), title=str(listed.title), extension=extension)
+                except Refusal as refusal:
+                    messages.error(request, say(refusal))
         shared = {**self.admin_site.each_context(request), "opts": self.opts, "title": title, "original": record}
         return TemplateResponse(request, template, {**shared, **(context or {})})
 

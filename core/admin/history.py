@@ -1,7 +1,7 @@
 """An audit entry in words."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
@@ -16,6 +16,7 @@ from django.utils import formats, timezone
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
+from core.admin.export import PageList
 from core.models import AuditEntry
 from core.models.fields import ExactField
 from core.templatetags.vorlauf import day, number
@@ -60,6 +61,22 @@ def describe(entry: AuditEntry) -> Described:
         else:
             changes.append(Change(label, _shown(field, old), _shown(field, new)))
     return Described(entry, str(capfirst(model._meta.verbose_name)) if model else entry.table, changes)
+
+
+def history_file(entries: Iterable[AuditEntry]) -> PageList:
+    def changes() -> Iterator[tuple[Described, Change]]:
+        for described in map(describe, entries):
+            yield from ((described, change) for change in described.changes or [Change("", "", "")])
+
+    columns = {
+        _("Date"): lambda pair: pair[0].entry.at,
+        _("Changed by"): lambda pair: pair[0].entry.actor or "Vorlauf",
+        _("What was changed"): lambda pair: f"{pair[0].what} {pair[0].entry.get_action_display()}",
+        _("Field"): lambda pair: pair[1].field,
+        _("Before"): lambda pair: pair[1].old,
+        _("After"): lambda pair: pair[1].new,
+    }
+    return PageList("history", _("History"), changes(), columns)
 
 
 def _shown(field: models.Field | None, text: str | None) -> str:

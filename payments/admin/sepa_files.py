@@ -23,6 +23,7 @@ from contracts.models import Customer
 from contracts.models.mandates import validate_sepa_iban
 from core import iban
 from core.admin.base import MenuEntry, Section, Work, admin_url, signed_in
+from core.admin.export import PageList
 from core.admin.forms import AdminForm, themed
 from core.admin.passwords import AsksForPassword
 from core.downloads import download_document
@@ -44,6 +45,25 @@ from payments.services.sepa_notices import send_debit_notices
 
 ROWS_SHOWN = 100
 _COLOURS = {"made": "warning", "sent": "success"}
+_ORDER_COLUMNS = {
+    _("Customer"): lambda order: order.customer,
+    _("Payment reference"): lambda order: order.text,
+    _("Due on"): lambda order: order.batch.date,
+    _("status"): lambda order: order.status.label,
+    _("Amount"): lambda order: order.amount,
+}
+_DEBT_COLUMNS = {
+    _("Customer"): lambda debt: debt.entry.customer,
+    _("Item"): lambda debt: debt.entry,
+    _("SEPA mandate"): lambda debt: debt.mandate,
+    _("Amount"): lambda debt: debt.entry.open_amount,
+}
+_CREDIT_COLUMNS = {
+    _("Customer"): lambda credit: credit.customer,
+    _("Credit balance"): lambda credit: credit.amount,
+    _("No running contract"): lambda credit: credit.has_left,
+    _("A debit has not been collected yet"): lambda credit: credit.awaits_debit,
+}
 
 
 class UntilForm(AdminForm):
@@ -158,6 +178,7 @@ class PaymentFileAdmin(SepaAdmin):
             "batches": [(batch, batch.orders.exclude(booked_date=None).count()) for batch in batches],
             "is_late": batches[0].date < (first_collection_day(today) if is_collection else today),
             "page": Paginator(orders, ROWS_SHOWN).get_page(request.GET.get("page")),
+            "file": PageList("orders", record.message_id, orders, _ORDER_COLUMNS),
         }
 
     @action(description=_("Collect what is due"), url_path="collect", permissions=["operate"], icon="download")
@@ -178,6 +199,7 @@ class PaymentFileAdmin(SepaAdmin):
                 choice.add_error("until", say(refusal))
         taken = {debt.entry.pk for debt in due}
         held = [debt for debt in debts if debt.entry.due_date <= until and debt.entry.pk not in taken]
+        columns = _DEBT_COLUMNS | {_("Direct debit"): lambda debt: debt.collected_on(today) if debt.ready else None}
         return self.step(
             request,
             title=_("Collect what is due"),
@@ -192,6 +214,8 @@ class PaymentFileAdmin(SepaAdmin):
                 "count": len(due),
                 "total": _total(due),
                 "held": [(debt, debt.ready and debt.collected_on(today)) for debt in held[:ROWS_SHOWN]],
+                "due_file": PageList("due", _("In this file"), due, columns),
+                "held_file": PageList("held", _("Due, but not in this file"), held, columns),
                 "held_count": len(held),
                 "needs_notices": any(not debt.is_notified for debt in held),
             },
@@ -208,7 +232,11 @@ class PaymentFileAdmin(SepaAdmin):
             form=partial(PayoutForm, credits[:ROWS_SHOWN]),
             perform=lambda data: pay_out(data["payouts"], today=today, by=signed_in(request)),
             template="admin/payments/sepa/pay_out.html",
-            context={"count": len(credits), "words": words},
+            context={
+                "count": len(credits),
+                "words": words,
+                "file": PageList("credits", _("Credit balances"), credits, _CREDIT_COLUMNS),
+            },
         )
 
     @action(description=_("Download the file"), url_path="xml", permissions=["operate"])

@@ -15,6 +15,7 @@ from unfold.decorators import action, display
 from billing.queries.price_notices import Notices, notices_to_send, progress_of, why_no_notices
 from billing.services.price_notices import sample_pdf, start_notices
 from core.admin.base import MenuEntry, RecordAdmin, Section, Work, admin_url, signed_in
+from core.admin.export import PageList
 from core.admin.forms import AdminForm, themed
 from core.downloads import download, download_document
 from core.forms import DayField, UploadField
@@ -30,6 +31,15 @@ from tariffs.services.publication import publish_terms, record_announcement, she
 
 MAX_WORK = 20
 NOTICES_PER_PAGE = 25
+_NOTICE_COLUMNS = {
+    _("Contract"): lambda one: one.contract,
+    _("Customer"): lambda one: one.contract.customer.name,
+    _("kWh a year"): lambda one: one.cost and one.cost.kwh,
+    _("Before, gross"): lambda one: one.cost and one.cost.before,
+    _("New, gross"): lambda one: one.cost and one.cost.after,
+    _("Difference"): lambda one: one.cost and one.cost.difference,
+    _("Remark"): lambda one: one.problem if one.is_affected else _("not affected"),
+}
 
 
 class AnnouncementForm(AdminForm):
@@ -153,6 +163,7 @@ class SheetVersionAdmin(versions.SheetVersionAdmin):
                 "stage": stage,
                 "page": page,
                 "notices": list(notices.of(list(page))),
+                "file": PageList.calculated("notices", _("Notices to customers"), page, notices.of, _NOTICE_COLUMNS),
                 "without_use": len(notices.years.without_use),
             },
         )

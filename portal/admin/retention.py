@@ -1,5 +1,6 @@
 """Retention periods, holds, and the page on which a purge is looked at and released."""
 
+from collections.abc import Iterator
 from datetime import date
 from typing import Any
 
@@ -17,7 +18,9 @@ from django.utils.translation import ngettext
 from billing.models import Entry
 from contracts.models import Contract, Customer
 from core.admin.base import MenuEntry, RecordAdmin, Section, Work, admin_url, signed_in
+from core.admin.export import PageList
 from core.admin.forms import AdminForm
+from core.i18n import say
 from core.roles import STAFF, Role, has_role, require_role
 from payments.models import Export, PaymentFile, StatementFile
 from portal.models import Hold, Purge, RetentionSettings
@@ -165,7 +168,7 @@ def _overview(today: date) -> dict[str, Any]:
     past = ids_past_their_period(today=today)
     causes = obstacles_of(past, today=today)
     due = [key for key in past if key not in causes]
-    shown = Customer.objects.filter(pk__in=due[:AT_ONCE]).annotate(
+    customers = Customer.objects.annotate(
         supplied_to=latest(Contract.objects, "end_date"), booked_last=latest(Entry.objects, "date")
     )
     files = []
@@ -173,14 +176,66 @@ def _overview(today: date) -> dict[str, Any]:
         if found := list(rows.order_by(_FILE_DATES[model], "pk").values_list("pk", _FILE_DATES[model])):
             keys, days = zip(*found[:AT_ONCE], strict=True)
             files.append({"opts": model._meta, "keys": keys, "days": days, "more": len(found[AT_ONCE:])})
+    holds = Hold.objects.select_related("customer").order_by("start_date")
+    purges = Purge.objects.select_related("made_by").annotate(count=Count("customers")).order_by("-id")
+    named = {_("Customer number"): lambda one: one.number, _("Customer"): lambda one: one.name}
     return {
         "cutoffs": cutoffs(today=today),
         "open_tax_year": RetentionSettings.current().open_tax_year,
-        "due": shown,
+        "due": customers.filter(pk__in=due[:AT_ONCE]),
         "more": len(due[AT_ONCE:]),
         "kept": [(customer, causes[customer.pk]) for customer in Customer.objects.filter(pk__in=causes)[:AT_ONCE]],
         "more_kept": max(len(causes) - AT_ONCE, 0),
         "files": files,
-        "holds": Hold.objects.select_related("customer").order_by("start_date"),
-        "purges": Purge.objects.select_related("made_by").annotate(count=Count("customers")).order_by("-id"),
+        "holds": holds,
+        "purges": purges,
+        "due_file": PageList(
+            "due",
+            _("Due to be erased"),
+            customers.filter(pk__among=due),
+            named
+            | {_("Last day of supply"): lambda one: one.supplied_to, _("Last booking"): lambda one: one.booked_last},
+        ),
+        "files_file": PageList(
+            "files",
+            _("Files that name many customers"),
+            _files_due(today),
+            {
+                _("Kind"): lambda one: one._meta.verbose_name,
+                _("Name"): str,
+                _("Date"): lambda one: getattr(one, _FILE_DATES[type(one)]),
+            },
+        ),
+        "kept_file": PageList(
+            "kept",
+            _("Past their period, but kept"),
+            Customer.objects.filter(pk__among=causes),
+            named | {_("Reason"): lambda one: " ".join(map(say, causes[one.pk]))},
+        ),
+        "holds_file": PageList(
+            "holds",
+            _("holds on erasing"),
+            holds,
+            {
+                _("Customer"): lambda one: one.customer,
+                _("Reason"): lambda one: one.reason,
+                _("From"): lambda one: one.start_date,
+            },
+        ),
+        "purges_file": PageList(
+            "erased",
+            _("Erased so far"),
+            purges,
+            {
+                _("Date"): lambda one: one.date,
+                _("Released by"): lambda one: one.made_by or "Vorlauf",
+                _("Customers"): lambda one: one.count,
+                _("Files"): lambda one: one.files,
+            },
+        ),
     }
+
+
+def _files_due(today: date) -> Iterator[Model]:
+    for model, rows in due_files(today=today).items():
+        yield from rows.order_by(_FILE_DATES[model], "pk")

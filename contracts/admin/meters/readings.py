@@ -23,6 +23,7 @@ from contracts.models import Reading
 from contracts.queries.meters import count_doubts, doubtful_readings, first_doubts, found_by
 from contracts.services.readings import confirm_reading, correct_reading, reject_reading, reject_readings
 from core.admin.base import MenuEntry, RecordAdmin, Section, Work, admin_url, signed_in
+from core.admin.export import PageList
 from core.i18n import say
 from core.messages import Refusal
 from core.templatetags.vorlauf import day, number
@@ -30,6 +31,15 @@ from core.templatetags.vorlauf import day, number
 MAX_LISTED = 10_000
 FEW_METERS = 20
 _STATE_COLOURS = {"accepted": "success", "doubtful": "warning", "rejected": "danger"}
+_DOUBT_COLUMNS = {
+    _("Meter"): lambda one: one.meter.number,
+    _("place"): lambda one: place_of(one.meter),
+    _("Date"): lambda one: one.date,
+    _("reading"): lambda one: one.value,
+    _("unit"): lambda one: one.meter.unit,
+    _("source"): lambda one: one.get_source_display(),
+    _("Reason"): lambda one: one.doubted_because,
+}
 
 
 class _FirstPages(Paginator):
@@ -150,6 +160,7 @@ class ReadingAdmin(RecordAdmin):
         context = {
             "page": page,
             "rows": [(reading, place_of(reading.meter), counts.get(reading.meter_id, 1)) for reading in page],
+            "file": PageList("doubtful", _("Doubtful readings"), first_doubts(), _DOUBT_COLUMNS),
             "may_edit": self.has_change_permission(request),
         }
         return self.page(request, "admin/contracts/meters/doubtful.html", title=_("Doubtful readings"), context=context)
@@ -187,7 +198,7 @@ class ReadingAdmin(RecordAdmin):
         def perform(data: dict[str, Any]) -> Reading:
             if reading.peak_kw and "peak_kw" in data and data["peak_kw"] is None:
                 raise Refusal("Enter the right peak, or 0 if none was measured.")
-            new = correct_reading(reading, **data, by=signed_in(request))
+            new = correct_reading(reading, **data, today=timezone.localdate(), by=signed_in(request))
             tell_of(request, new)
             return new
 

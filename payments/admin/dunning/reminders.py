@@ -18,6 +18,7 @@ from billing.models import Entry, Letter
 from billing.models.letters import Status
 from billing.presentation.contexts import unpack
 from core.admin.base import MenuEntry, Section, Work, admin_url, signed_in
+from core.admin.export import PageList
 from core.i18n import say
 from core.messages import Refusal, from_json
 from core.roles import OFFICE, Role, require_role
@@ -32,6 +33,16 @@ from payments.services.reminders import propose_reminders, release_reminders
 
 PROPOSALS_PER_PAGE = 200
 UNDELIVERED_SHOWN = 20
+_PROPOSAL_COLUMNS = {
+    _("Customer"): lambda one: one.customer,
+    _("Contract"): lambda one: one.contract,
+    _("Letter"): lambda one: one.name,
+    _("Threatens interruption"): lambda one: one.threatens,
+    _("Arrears"): lambda one: one.arrears,
+    _("With costs and interest"): lambda one: None if one.problem else one.total,
+    _("Remark"): lambda one: from_json(one.problem),
+}
+_ITEM_COLUMNS = {_("Customer"): lambda one: one.customer, _("Item"): str, _("Still open"): lambda one: one.open_amount}
 
 
 def _proposals_url() -> str:
@@ -132,6 +143,8 @@ class ReminderAdmin(DunningAdmin):
             ),
             "undelivered": held_back[:UNDELIVERED_SHOWN],
             "undelivered_count": len(held_back),
+            "file": PageList("proposals", _("Proposed reminders"), waiting, _PROPOSAL_COLUMNS),
+            "undelivered_file": PageList("undelivered", _("Not dunned"), held_back, _ITEM_COLUMNS),
         }
         return self.page(
             request, "admin/payments/dunning/proposals.html", title=_("Proposed reminders"), context=context

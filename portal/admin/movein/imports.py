@@ -39,7 +39,8 @@ State = MoveInImport.State
 @admin.register(MoveInImport)
 class MoveInAdmin(RecordAdmin):
     menu = MenuEntry(Section.SETTINGS, "checklist", 1)
-    list_display = ["name", "state", "created_at"]
+    list_display = ["name", "state", "created_at", "started_by"]
+    list_select_related = ["started_by"]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[MoveInImport]:
         return MoveInImport.objects.defer("content", "report")
