@@ -8,6 +8,7 @@ import time
 import warnings
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager
+from importlib import import_module
 from multiprocessing.process import BaseProcess
 from pathlib import Path
 from urllib.parse import urlencode
@@ -16,7 +17,7 @@ from celery.exceptions import SecurityWarning
 from django.conf import settings
 from django.db import connection
 from django.test import Client
-from django.urls import get_resolver, reverse
+from django.urls import reverse
 from django.utils.crypto import get_random_string
 from gunicorn.app import wsgiapp
 
@@ -26,6 +27,7 @@ from portal.celery import app
 from portal.runtime.roles import WORKER_OPTIONS
 
 _LOOPBACK = "127.0.0.1"
+_APPLICATION = "portal.wsgi"
 
 
 def log_file() -> Path:
@@ -40,7 +42,7 @@ def web_server() -> Iterator[int]:
 
         def serve() -> None:
             sys.argv[1:] = ["--config=python:portal.runtime.gunicorn_config", f"--bind=fd://{listener.detach()}"]
-            sys.argv.append("portal.wsgi")
+            sys.argv.append(_APPLICATION)
             wsgiapp.run()
 
         with _process(serve):
@@ -53,7 +55,8 @@ def worker(*, processes: int) -> AbstractContextManager[BaseProcess]:
 
 
 def _process(work: Callable[[], object]) -> AbstractContextManager[BaseProcess]:
-    get_resolver().url_patterns  # noqa: B018  (imports every view before the fork, as `vorlauf serve` does)
+    # Before the fork, as in `vorlauf serve`.
+    import_module(_APPLICATION)
     connection.close()
     return forked(work, log=log_file())
 

@@ -18,13 +18,16 @@ from benchmarks.billing import TODAY
 from benchmarks.city import insert
 from benchmarks.pages import data, visits
 from benchmarks.site import Visitor, log_file, wait_for, web_server, worker
-from billing.models import Bill, BillingRun, Entry
+from billing.models import Bill, BillingRun, Entry, RunItem
 from billing.services.runs import start_workers
 from contracts.models import Contract, Reading
 from contracts.queries.meters import latest_readings
+from core.messages import from_json
 from core.models import User
+from core.periods import DAY, Period
 from core.roles import Role
 from portal.models import CustomerRequest
+from tariffs.pricing.shares import STANDARD_DEGREE_DAYS, degree_day_share
 
 _CROWD, _CROWD_SECONDS = 50, 60
 _CUSTOMERS, _STAFF_ROUNDS = 40, 4
@@ -66,11 +69,10 @@ def _crowd_during_a_run(unbilled: Sequence[int], *, waiting: int, port: int) -> 
     ]
     run, seconds, errors = data.new_run(range(1, waiting + 1)), [], []
 
-    last = {key: int(one.value) for key, one in latest_readings(contracts).items()}
+    values = {key: _usual_value(one) for key, one in latest_readings(contracts).items()}
 
     def browse(visitor: Visitor, contract: int, paths: list[str]) -> None:
-        # A twenty-fifth of a year's use is plausible, and a doubtful reading would hold its bill back.
-        reading = {"meter": contract, "value": last[contract] + last[contract] // 75, "day": f"{TODAY:%d.%m.%Y}"}
+        reading = {"meter": contract, "value": values[contract], "day": f"{TODAY:%d.%m.%Y}"}
         for step, path in enumerate(cycle(paths)):
             if time.monotonic() > began + _CROWD_SECONDS:
                 return
@@ -89,14 +91,22 @@ def _crowd_during_a_run(unbilled: Sequence[int], *, waiting: int, port: int) -> 
         run_seconds = time.monotonic() - began
         for one in browsing:
             one.result()
+    held_back = run.items.filter(state=RunItem.State.PROBLEM).order_by("pk")
     return {
         "crowd_requests": len(seconds) + len(errors),
         "crowd_readings_sent": CustomerRequest.objects.count(),
         "crowd_errors": f"{len(errors)}, such as: {errors[0]}" if errors else 0,
         "crowd_p95_ms": _percentile(seconds, 95),
         "run_bills": f"{run.bills.count()} of {waiting}",
+        "run_held_back": [f"{one.contract}: {from_json(one.problem)}" for one in held_back[:10]],
         "run_seconds": round(run_seconds),
     }
+
+
+def _usual_value(last: Reading) -> int:
+    """Today, if the meter has gone on as in its three years. A doubtful reading would hold its bill back."""
+    share = degree_day_share(Period(last.date + DAY, TODAY), STANDARD_DEGREE_DAYS)
+    return int(int(last.value) * (1 + share / 3))
 
 
 def _customer_times(contracts: Sequence[int], *, port: int) -> Times:

@@ -24,8 +24,5 @@ def on_starting(server: Any) -> None:
 
 
 def when_ready(server: Any) -> None:
-    """The workers inherit the loaded views, and no request waits while the garbage collector looks through them."""
-    from django.urls import reverse
-
-    reverse("admin:index")
+    """No request waits while the garbage collector looks through what the workers inherit."""
     gc.freeze()

@@ -13,7 +13,6 @@ from typing import cast
 
 from celery.exceptions import SecurityWarning
 from django.core.handlers.wsgi import WSGIHandler
-from django.urls import get_resolver
 from gunicorn.app.base import BaseApplication
 
 from portal.celery import app
@@ -28,9 +27,10 @@ WORKER_OPTIONS = ("--without-mingle", "--without-gossip", "--without-heartbeat")
 
 @contextmanager
 def running_roles(*, folder: DataFolder, listener: socket.socket) -> Iterator[list[BaseProcess]]:
-    get_resolver().url_patterns  # noqa: B018  (imports every view before the fork)
+    from portal.wsgi import application
+
     roles = {
-        "web server": (partial(_web, listener), signal.SIGTERM),
+        "web server": (partial(_web, listener, application), signal.SIGTERM),
         "worker": (partial(_celery, listener, "worker", "--concurrency=2", *WORKER_OPTIONS), signal.SIGKILL),
         "beat": (partial(_celery, listener, "beat", f"--schedule={folder.run / 'beat'}"), signal.SIGKILL),
     }
@@ -65,9 +65,7 @@ def _as_child(role: Callable[[], None], parent: int, orphan_signal: signal.Signa
     role()
 
 
-def _web(listener: socket.socket) -> None:
-    from portal.wsgi import application
-
+def _web(listener: socket.socket, application: WSGIHandler) -> None:
     class Server(BaseApplication):
         def load_config(self) -> None:
             for name, value in vars(gunicorn_config).items():
