@@ -12,7 +12,6 @@ from django.urls import reverse
 from pypdf import PdfReader
 from weasyprint import CSS, HTML
 from weasyprint.text.fonts import FontConfiguration
-from weasyprint.urls import URLFetcher, URLFetcherResponse
 
 from benchmarks.billing import TODAY
 from benchmarks.city import YEAR, build_city
@@ -27,7 +26,7 @@ from core.bulk import without_garbage_collection
 from core.colours import brand_css
 from core.jobs import send_task
 from core.models import User
-from core.pdf import FONT_DIR, FONTS, LOGO, on_white, render_html
+from core.pdf import FONT_DIR, FONTS, LOGO, fetcher, on_white, render_html
 from core.queries import the_utility
 from core.roles import Role
 from portal.celery import app
@@ -96,23 +95,20 @@ def _against_bare(ids: Sequence[int]) -> dict[str, object]:
 
 
 def _bare_weasyprint() -> Callable[[str], bytes]:
-    """It has every saving that Vorlauf has: fonts and style sheets loaded once, and no garbage collection meanwhile."""
+    """As for Vorlauf, fonts and style sheets are loaded once, the logo is opaque, and no garbage is collected."""
     utility = the_utility()
     assert utility.logo
     assets = {url: (FONT_DIR / file).read_bytes() for url, file in FONTS.items()}
-    assets[LOGO] = on_white(bytes(utility.logo.content))
-
-    class Assets(URLFetcher):
-        def fetch(self, url: str, headers: object = None) -> object:
-            return URLFetcherResponse(url, assets[url])
+    on_white(bytes(utility.logo.content)).save(logo := io.BytesIO(), "PNG")
+    assets[LOGO] = logo.getvalue()
 
     fonts, folder = FontConfiguration(), settings.ASSETS_DIR / "static" / "vorlauf" / "pdf"
     texts = [brand_css(utility.colour), *((folder / name).read_text() for name in ("document.css", *PDF_STYLESHEETS))]
-    sheets = [CSS(string=text, font_config=fonts, url_fetcher=Assets()) for text in texts]
+    sheets = [CSS(string=text, font_config=fonts, url_fetcher=fetcher(assets)) for text in texts]
 
     def render(html: str) -> bytes:
         with without_garbage_collection():
-            pdf: bytes = HTML(string=html, url_fetcher=Assets()).write_pdf(stylesheets=sheets, font_config=fonts)
+            pdf: bytes = HTML(string=html, url_fetcher=fetcher(assets)).write_pdf(stylesheets=sheets, font_config=fonts)
         return pdf
 
     return render

@@ -1,4 +1,4 @@
-"""Line and bar charts as SVG, for pages and PDFs. They need no script and no style sheet."""
+"""Line and bar charts as SVG. They need no script and no style sheet."""
 
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
@@ -67,7 +67,6 @@ def chart(
     language: str = "de",
     width: int = 640,
     height: int = 240,
-    font: tuple[str, int] = ("inherit", 12),
 ) -> Svg:
     """Empty if there is no value. `title` and all values are the text alternative; `shaded` positions stand out.
 
@@ -108,7 +107,7 @@ def chart(
     full_height = height + (_LINE_HEIGHT * (legend[-1][1] + 1) + 2 if legend else 0)
     return Svg(
         f'<svg xmlns="http://www.w3.org/2000/svg" class="v-chart" role="img" viewBox="0 0 {width} {full_height}" '
-        f'width="100%" font-family="{font[0]}" font-size="{font[1]}">{"".join(parts)}</svg>'
+        f'width="100%" font-family="inherit" font-size="12">{"".join(parts)}</svg>'
     )
 
 

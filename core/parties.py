@@ -48,22 +48,16 @@ class Sender(Value, frozen=True, kw_only=True):
         return Address(name=self.name, street=self.street, postcode=self.postcode, town=self.town)
 
     @property
-    def imprint(self) -> list[list[str]]:
-        """The footer of a business letter (§ 35a GmbHG, § 25a GenG): address, contact, register and tax, bank."""
+    def imprint(self) -> list[str]:
+        """The footer of a business letter (§ 35a GmbHG, § 25a GenG): contact; register and tax; bank."""
 
         def named(label: str, value: str) -> str:
             return f"{label} {value}" if value else ""
 
         tax = [named("Steuernummer", self.tax_number), named("USt-IdNr.", self.vat_id)]
-        columns = [
-            self.address.lines,
-            [named("Tel.", self.phone), self.email, self.website],
+        lines = [
+            [*self.address.lines, named("Tel.", self.phone), self.email, self.website],
             [self.register, self.representatives, *tax],
             [self.bank, named("IBAN", self.iban), named("BIC", self.bic)],
         ]
-        return [[line for line in column if line] for column in columns]
-
-    @property
-    def has_long_imprint(self) -> bool:
-        """Whether a column could need more than eight lines."""
-        return any(sum(1 + len(line) // 28 for line in column) > 8 for column in self.imprint)
+        return [" ".join(" · ".join(filter(None, parts)).split()) for parts in lines if any(parts)]

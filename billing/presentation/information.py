@@ -32,8 +32,6 @@ class Topic:
     bars: tuple[Bar, ...] = ()
     facts: tuple[Fact, ...] = ()
     notes: tuple[Message, ...] = ()
-    is_run_in: bool = False
-    """Whether paper has its facts in one paragraph."""
 
 
 def topics_of(paper: Paper, *, categories: Mapping[str, str]) -> list[Topic]:
@@ -210,7 +208,7 @@ def _network(facts: NetworkFacts | None) -> Topic | None:
     )
     title = Message("The heat of the network %(network)s in %(year)s", network=facts.network, year=facts.year)
     notes = (Message("These figures are provisional."),) if facts.is_provisional else ()
-    return Topic(title=title, facts=tuple(rows), notes=notes, is_run_in=True) if rows else None
+    return Topic(title=title, facts=tuple(rows), notes=notes) if rows else None
 
 
 def _contacts(information: Information) -> Topic | None:

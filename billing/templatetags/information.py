@@ -18,16 +18,13 @@ def information_topics(paper: Paper) -> list[Topic]:
 
 
 @register.simple_tag
-def use_chart(bars: Sequence[Bar | dict[str, object]], colour: str = "", *, on_paper: bool = False) -> Svg:
-    """A letter's context holds its bars as dictionaries."""
-    own = [bar if isinstance(bar, Bar) else Bar(**bar) for bar in bars]  # type: ignore[arg-type]
+def use_chart(bars: Sequence[Bar]) -> Svg:
     return chart(
         title=_("Your use in comparison"),
-        labels=[say(bar.name) for bar in own],
-        bars=[Plot(_("Your use"), [bar.kwh for bar in own], colour=colour)],
+        labels=[say(bar.name) for bar in bars],
+        bars=[Plot(_("Your use"), [bar.kwh for bar in bars])],
         unit="kWh",
         language=language(),
         width=420,
         height=150,
-        font=("Vorlauf", 14) if on_paper else ("inherit", 12),
     )

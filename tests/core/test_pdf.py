@@ -29,7 +29,7 @@ SENDER = Sender(
 )
 ERIKA = Address(name="Erika Mustermann", street="Lindenweg 12", postcode="09876", town="Musterdorf")
 LETTER = """{% extends "pdf/letter.html" %}{% load vorlauf %}
-{% block info %}<tr><th>Kundennummer</th><td>10001</td></tr>{% endblock %}
+{% block info %}<p>Kundennummer&#9;10001</p>{% endblock %}
 {% block content %}
 <div class="amount-box"><p>Bitte zahlen Sie</p><p class="amount">{{ 1234.5|floatformat:"2g" }} €</p></div>
 {% if picture %}<img src="{{ picture }}">{% endif %}
