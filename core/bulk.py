@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from functools import cache
 from itertools import islice
-from operator import itemgetter
 from typing import Any, TypeVar
 
 from django.db import connection, models
@@ -56,7 +55,7 @@ def insert_rows(records: Iterable[Record]) -> list[Record]:
     ]
     documents = [place for place, field in enumerate(fields) if isinstance(field, models.JSONField)]
     stamped = [field for field in fields if getattr(field, "auto_now_add", False)]
-    values_of = itemgetter(*(field.attname for field in fields))
+    names = [field.attname for field in fields]
     columns = ", ".join(f'"{field.column}"' for field in fields)
     alias = connection.alias
     with connection.cursor() as cursor, connection.wrap_database_errors:
@@ -69,7 +68,7 @@ def insert_rows(records: Iterable[Record]) -> list[Record]:
             for record in records:
                 for field in stamped:
                     field.pre_save(record, add=True)
-                row = list(values_of(record.__dict__))
+                row = list(map(record.__dict__.__getitem__, names))
                 for place in documents:
                     row[place] = None if row[place] is None else json_of(row[place]).decode()
                 copy.write_row(row)
