@@ -34,9 +34,7 @@ def qr_code(text: str) -> str:
 def qr_image(text: str) -> str:
     """The address of a PNG that holds its own data. As a path, the code would cost a PDF as much as ten lines."""
     matrix = _matrix(text)
-    code = Image.frombytes(
-        "L", (len(matrix), len(matrix)), b"".join(matrix).replace(b"\0", b"\xff").replace(b"\1", b"\0")
-    )
+    code = Image.frombytes("L", (len(matrix), len(matrix)), b"".join(matrix)).point([255, *[0] * 255])
     framed = ImageOps.expand(code, _QUIET_ZONE, "white")
     ImageOps.scale(framed, _PIXELS_A_MODULE, Image.Resampling.NEAREST).save(png := io.BytesIO(), "PNG")
     return INLINE_PNG + b64encode(png.getvalue()).decode()

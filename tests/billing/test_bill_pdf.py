@@ -30,7 +30,7 @@ from tests.support.papers import (
     settling_monthly_bill,
     text_of,
 )
-from tests.support.pdfs import page_texts, placed_lines
+from tests.support.pdfs import page_texts, placed_lines, placed_words
 from tests.support.tariffs import tariff_with
 
 
@@ -152,6 +152,20 @@ def test_a_bill_of_many_lines_repeats_its_column_heads_and_keeps_a_long_address_
     assert 62.7 < min(y for text, _, y in placed_lines(pdf) if text == "01234 Beispieltal") < 90
 
 
+def test_figures_end_on_their_columns_whatever_the_label(utility):
+    labels = ["I", "Tarif AVAVA\tTo", "W" * 26, "W" * 27, "Wärme " * 40, "Łódź 水水", "Zwei\nZeilen"]
+    lines = [flat_line(label, f"{10**place}.00") for place, label in enumerate(labels)]
+
+    words = placed_words(pdf_of(bill_of_lines(*lines)))
+
+    table = words[[word for word, _ in words].index("Position") :]
+    rates = [place for place, (word, _) in enumerate(table) if word == "%"][:7]
+    assert [table[place + 1][0].replace(".", "") for place in rates] == [f"{10**place},00" for place in range(7)]
+    # The text ends 20 mm before the edge of 210 mm, and a column is 28 mm wide.
+    assert [table[place][1] for place in rates] == pytest.approx([162] * 7, abs=0.2)
+    assert [table[place + 2][1] for place in rates] == pytest.approx([190] * 7, abs=0.2)
+
+
 def test_a_credit_asks_for_no_payment(tariff):
     text = body_text(paper_of(annual_bill(tariff, kwh=7_000, paid=12)))
 
@@ -171,7 +185,7 @@ def test_a_final_bill_marks_and_explains_a_carried_reading_and_a_rollover(tariff
     assert not missing(
         text,
         "Schlussrechnung Nr.",
-        "1,399 MWh errechnet",
+        "998,500 MWh 1,399 MWh 2.899 kWh 31.03.2025 bis 30.09.2025 bei Einbau errechnet",
         "bei null begonnen: 1,399 + 1.000,000 − 998,500 = 2,899 MWh",
         "Wärme insgesamt 7.899 kWh",
         "Errechnet: Der Zähler wurde einige Tage vor oder nach dem Stichtag abgelesen",

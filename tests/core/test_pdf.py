@@ -132,6 +132,8 @@ def test_a_stored_sender_keeps_the_logo_it_had(letter, utility):
 
     (picture,) = PdfReader(io.BytesIO(pdf)).pages[0].images
     assert picture.image.size == (300, 100)
+    # Half of (200, 30, 30) on white.
+    assert picture.image.getcolors() == [(30_000, (227, 142, 142))]
     assert not picture.indirect_reference.get_object()["/Interpolate"].value
 
 

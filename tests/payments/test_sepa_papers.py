@@ -1,9 +1,11 @@
+import io
 import re
 from datetime import date
 from decimal import Decimal
 
 import pytest
 import segno.helpers
+from pypdf import PdfReader
 
 from billing.einvoice.formats import xrechnung_xml, zugferd_xml
 from billing.models import Letter
@@ -61,6 +63,9 @@ def test_a_bill_paid_by_transfer_has_a_girocode_and_its_correction_one_without_a
     corrected = corrected_bill(bill, kwh=11_000)
 
     assert present(paper_of(bill)).outcome.girocode.endswith("\nEUR1332.80\n\n\n2026-00001")
+    (printed,) = PdfReader(io.BytesIO(pdf_of(bill))).pages[0].images
+    code = segno.make_qr(present(paper_of(bill)).outcome.girocode, error="m", encoding="utf-8", boost_error=False)
+    assert printed.image.tobytes() == bytes(0 if dark else 255 for row in code.matrix_iter(scale=4) for dark in row)
     assert present(paper_of(corrected)).outcome.girocode.endswith(f"202051\n\n\n\n{corrected.number}")
 
 

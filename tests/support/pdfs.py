@@ -1,4 +1,6 @@
 import io
+import re
+import subprocess
 
 from pypdf import PdfReader
 
@@ -20,3 +22,10 @@ def placed_lines(pdf, page=0):
 
     PdfReader(io.BytesIO(pdf)).pages[page].extract_text(visitor_text=note)
     return found
+
+
+def placed_words(pdf):
+    """Each word as Poppler reads it, with its end in millimetres from the left edge."""
+    page = subprocess.run(["pdftotext", "-raw", "-bbox", "-", "-"], input=pdf, capture_output=True, check=True).stdout
+    found = re.findall(r'<word [^>]*xMax="([^"]+)"[^>]*>([^<]*)<', page.decode())
+    return [(word.split()[-1], float(end) * 25.4 / 72) for end, word in found if word.strip()]
