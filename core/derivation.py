@@ -23,14 +23,15 @@ class Step(Value, frozen=True):
 
 
 def step(rule: str, **values: Decimal | Fraction | int | date | str) -> Step:
-    made = Step(rule, {}, {}, {})
+    made = Step(rule)
+    numbers = made.numbers
     for name, value in values.items():
         if isinstance(value, Decimal):
-            made.numbers[name] = value
+            numbers[name] = value
         elif isinstance(value, str):
             made.texts[name] = value
         elif isinstance(value, date):
             made.dates[name] = value
         else:
-            made.numbers[name] = shortest(value)
+            numbers[name] = shortest(value)
     return made

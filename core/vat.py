@@ -1,6 +1,5 @@
 """VAT rates by class and day, and VAT on the lines of a bill."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -8,7 +7,7 @@ from decimal import Decimal
 from enum import StrEnum
 from fractions import Fraction
 from functools import cached_property
-from typing import NamedTuple
+from typing import Protocol
 
 from core.messages import Refusal
 from core.money import ZERO, cents, product
@@ -37,14 +36,20 @@ class VatTable:
         return frozenset(rate.start for rate in self.rates)
 
     @cached_property
-    def _newest_first(self) -> list[Rate]:
-        return sorted(self.rates, key=lambda rate: rate.start, reverse=True)
+    def _newest_first(self) -> dict[VatClass, list[Rate]]:
+        rates = sorted(self.rates, key=lambda rate: rate.start, reverse=True)
+        return {vat_class: [rate for rate in rates if rate.vat_class is vat_class] for vat_class in VatClass}
+
+    def since(self, day: date) -> "VatTable":
+        """Without the rates that had been replaced by then."""
+        kept = {next((one for one in rates if one.start <= day), None) for rates in self._newest_first.values()}
+        return VatTable(tuple(rate for rate in self.rates if rate.start > day or rate in kept))
 
     def percent(self, vat_class: VatClass, day: date) -> Decimal:
         if vat_class is VatClass.NONE:
             return Decimal(0)
-        for rate in self._newest_first:
-            if rate.vat_class is vat_class and rate.start <= day:
+        for rate in self._newest_first.get(vat_class, ()):
+            if rate.start <= day:
                 return rate.percent
         raise Refusal(
             "The VAT table has no rate of class “%(name)s” for %(day)s. Management adds one.",
@@ -71,10 +76,24 @@ STATUTORY_VAT = VatTable(
 )
 
 
-class Taxable(NamedTuple):
+class Taxable(Protocol):
+    @property
+    def amount(self) -> Decimal: ...
+    @property
+    def vat_percent(self) -> Decimal: ...
+    @property
+    def is_gross(self) -> bool: ...
+
+
+class Amount(Value, frozen=True):
+    """The least that is taxable."""
+
     amount: Decimal
-    percent: Decimal
+    vat_percent: Decimal
     is_gross: bool = False
+
+
+_NO_GROSS_ITEMS = (ZERO, ZERO)
 
 
 class VatSum(Value, frozen=True):
@@ -102,27 +121,22 @@ def apply_vat(items: Sequence[Taxable]) -> tuple[list[Decimal], tuple[VatSum, ..
 
     Gross items are paid exactly: their net is taken from their running sum, so it adds up to the net of their total.
     """
-    rates: dict[Decimal, _AtRate] = defaultdict(_AtRate)
+    net_items: dict[Decimal, Decimal] = {}
+    gross_items: dict[Decimal, tuple[Decimal, Decimal]] = {}
     nets = []
-    for amount, percent, is_gross in items:
-        sums = rates[percent]
-        if is_gross:
-            sums.gross += amount
-            nets.append(cents(net_of(sums.gross, percent)) - sums.net_of_gross)
-            sums.net_of_gross += nets[-1]
+    for item in items:
+        amount, percent = item.amount, item.vat_percent
+        if item.is_gross:
+            gross, before = gross_items.get(percent, _NO_GROSS_ITEMS)
+            reached = cents(net_of(gross + amount, percent))
+            gross_items[percent] = gross + amount, reached
+            net_items.setdefault(percent, ZERO)
+            nets.append(reached - before)
         else:
-            sums.net += amount
+            net_items[percent] = net_items.get(percent, ZERO) + amount
             nets.append(amount)
-    return nets, tuple(
-        VatSum(
-            percent=percent,
-            net=sums.net + sums.net_of_gross,
-            vat=cents(sums.net * percent / 100) + sums.gross - sums.net_of_gross,
-            agreed_gross=sums.gross,
-        )
-        for percent, sums in sorted(rates.items())
-    )
-
-
-class _AtRate:
-    net = gross = net_of_gross = ZERO
+    sums = []
+    for percent, net in sorted(net_items.items()):
+        gross, net_of_gross = gross_items.get(percent, _NO_GROSS_ITEMS)
+        sums.append(VatSum(percent, net + net_of_gross, cents(net * percent / 100) + gross - net_of_gross, gross))
+    return nets, tuple(sums)

@@ -10,7 +10,7 @@ from core.legal import Trading
 from core.money import ZERO, cents, product, round_half_up
 from core.periods import DAY, Period
 from core.values import Value
-from core.vat import Taxable, VatClass, VatTable, apply_vat
+from core.vat import Amount, VatClass, VatTable, apply_vat
 from tariffs.energy import FuelBalance
 from tariffs.pricing.shares import DegreeDays, degree_day_share
 
@@ -58,12 +58,12 @@ class Carbon(Value, frozen=True):
 
     @property
     def gross(self) -> Decimal | None:
-        costs = [Taxable(one.net, part.vat_percent) for part in self.parts for one in part.emitted if one.net]
+        costs = [Amount(one.net, part.vat_percent) for part in self.parts for one in part.emitted if one.net]
         return None if self.net is None else _gross(costs)
 
     @property
     def mandatory_fuel_gross(self) -> Decimal:
-        return _gross([Taxable(part.mandatory_fuel_net or ZERO, part.vat_percent) for part in self.parts])
+        return _gross([Amount(part.mandatory_fuel_net or ZERO, part.vat_percent) for part in self.parts])
 
     @property
     def has_figures(self) -> bool:
@@ -143,5 +143,5 @@ def _part(days: Period, kwh: Decimal, vat_percent: Decimal, year: CarbonYear | N
     )
 
 
-def _gross(costs: Sequence[Taxable]) -> Decimal:
+def _gross(costs: Sequence[Amount]) -> Decimal:
     return sum((one.gross for one in apply_vat(costs)[1]), ZERO)

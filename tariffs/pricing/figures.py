@@ -100,10 +100,13 @@ class Figures(Value, frozen=True):
 
     def limit(self, figure: str, yearly: Decimal) -> Decimal:
         """A limit on a metered quantity is yearly, and shrinks or grows with the period."""
+        share = self.scale_of(figure)
+        return yearly if share is None else round_half_up(product(yearly, share), 0)
+
+    def scale_of(self, figure: str) -> Fraction | None:
+        """None where limits hold as they are printed."""
         accrued = self.accrued.get(figure)
-        if accrued is None or accrued.year_share == 1:
-            return yearly
-        return round_half_up(product(yearly, accrued.year_share), 0)
+        return None if accrued is None or accrued.year_share == 1 else accrued.year_share
 
     def apply_to(self, component: Component) -> bool:
         """One condition that fails settles it, even if the value for another is missing."""

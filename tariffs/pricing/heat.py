@@ -40,7 +40,7 @@ def price_supply(supply: Supply, tariffs: Tariffs, *, with_minimum_take: bool = 
             if segment.sheet.is_metered(component.charged_on):
                 made = metered.get((number, component.key), [])
             else:
-                made = list(_recurring_lines(segment, component, own))
+                made = _recurring_lines(segment, component, own)
             agreed = segment.agreed_steps.get(component.key)
             own += [replace(line, steps=agreed + line.steps) for line in made] if agreed else made
         lines += own
@@ -91,9 +91,10 @@ def _without_minimum_take(segment: Segment) -> Segment:
     return replace(segment, components=tuple(components))
 
 
-def _recurring_lines(segment: Segment, component: Component, earlier: Sequence[Line]) -> Iterator[Line]:
+def _recurring_lines(segment: Segment, component: Component, earlier: Sequence[Line]) -> list[Line]:
+    lines = []
     for period in charged_periods(component, segment.period):
-        yield from fixed_lines(
+        lines += fixed_lines(
             component,
             segment.figures,
             earlier=earlier,
@@ -101,6 +102,7 @@ def _recurring_lines(segment: Segment, component: Component, earlier: Sequence[L
             period=period,
             share=time_share(period, component.per, segment.sheet) if component.per else None,
         )
+    return lines
 
 
 def _discount_lines(segment: Segment, agreement: Agreement, lines: Sequence[Line]) -> Iterator[Line]:

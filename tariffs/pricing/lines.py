@@ -7,7 +7,7 @@ from core.derivation import Step, step
 from core.money import ZERO, Exact, cents_of, shortest
 from core.periods import Period
 from core.values import Value, replace
-from core.vat import Taxable, VatClass, VatSum, apply_vat, net_of
+from core.vat import VatClass, VatSum, apply_vat, net_of
 from tariffs.pricing.figures import Figures
 from tariffs.pricing.portions import ONE, Portion, portions_of
 from tariffs.pricing.shares import TimeShare
@@ -65,9 +65,10 @@ class Priced(Value, frozen=True):
 
 
 def total(lines: Sequence[Line]) -> Priced:
-    nets, sums = apply_vat([Taxable(line.amount, line.vat_percent, line.is_gross) for line in lines])
-    settled = [line if line.net == net else replace(line, net=net) for line, net in zip(lines, nets, strict=True)]
-    return Priced(tuple(settled), sums)
+    nets, sums = apply_vat(lines)
+    if nets != [line.net for line in lines]:
+        lines = [replace(line, net=net) for line, net in zip(lines, nets, strict=True)]
+    return Priced(tuple(lines), sums)
 
 
 def make_line(
@@ -83,17 +84,18 @@ def make_line(
     unit = Unit.EUR if is_flat_amount else component.unit
     price: Exact = portion.price
     shown, steps = portion.price, portion.steps
-    is_gross = component.includes_vat_percent == vat_percent
+    included = component.includes_vat_percent
+    is_gross = included is not None and included == vat_percent
     # A percentage of other lines needs no conversion: those lines have had theirs.
-    if component.includes_vat_percent is not None and not is_gross and not component.of:
-        price = net_of(portion.price, component.includes_vat_percent)
+    if included is not None and not is_gross and not component.of:
+        price = net_of(portion.price, included)
         shown = shortest(price)
-        steps += (step("net_of_gross", gross=portion.price, agreed_at=component.includes_vat_percent, net=shown),)
-    amount, exact = cents_of(portion.quantity, price, share.value if share else 1, over=unit.divisor)
+        steps += (step("net_of_gross", gross=portion.price, agreed_at=included, net=shown),)
+    amount, exact = cents_of(portion.quantity, price, unit.scale, share.value if share else None)
     if share:
         steps += share.steps
     if exact is not None:
-        steps += (step("rounded", exact=exact, amount=amount),)
+        steps += (Step("rounded", {"exact": exact, "amount": amount}),)
     return Line(
         component=component.key,
         label=component.label,

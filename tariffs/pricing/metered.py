@@ -8,14 +8,14 @@ from functools import lru_cache
 
 from core.derivation import Step, step
 from core.messages import Refusal
-from core.money import product, shortest, split, whole_numbers
+from core.money import product, shortest, split_by_counts, whole_numbers
 from core.periods import Period
 from core.values import Value
 from tariffs.pricing.figures import Accrued, Figures
 from tariffs.pricing.lines import Line, make_line
 from tariffs.pricing.portions import Portion, portions_of
 from tariffs.pricing.segments import Segment, charged_periods, component_cuts
-from tariffs.pricing.shares import degree_day_share, time_share
+from tariffs.pricing.shares import DegreeDays, degree_day_share, time_share
 from tariffs.pricing.sheet import KWH, Component, Per
 from tariffs.pricing.supply import Supply
 
@@ -32,9 +32,13 @@ class Slice(Value, frozen=True):
 
 
 def year_share(supply: Supply, figure: str, period: Period) -> Fraction:
+    return _year_share(period, figure, supply.degree_days)
+
+
+def _year_share(period: Period, figure: str, degree_days: DegreeDays) -> Fraction:
     """Heat is seasonal and goes by degree days. Water goes by the days of each month."""
     if figure == KWH:
-        return degree_day_share(period, supply.degree_days)
+        return degree_day_share(period, degree_days)
     return sum((Fraction(part.days, month.days) for part, month in period.by_month()), Fraction(0)) / 12
 
 
@@ -103,17 +107,11 @@ def _slices(supply: Supply, segments: Sequence[Segment], figure: str) -> list[Sl
             used = known[period.end] - before
             if used < 0:
                 raise Refusal("The meter reading of %(day)s is below an earlier one.", day=period.end)
-            shares = [year_share(supply, figure, part) for _, part in waiting]
-            whole = _sum(shares)
+            shares, whole, counts = _shares_of(tuple([part for _, part in waiting]), figure, supply.degree_days)
+            read, quantities = Accrued(used, whole), split_by_counts(used, counts) if len(counts) > 1 else [used]
             slices += [
-                Slice(
-                    segment=owner,
-                    period=part,
-                    year_share=share,
-                    quantity=quantity,
-                    between_readings=Accrued(used, whole),
-                )
-                for (owner, part), share, quantity in zip(waiting, shares, split(used, shares), strict=True)
+                Slice(owner, part, share, quantity, read)
+                for (owner, part), share, quantity in zip(waiting, shares, quantities, strict=True)
             ]
             waiting, before = [], known[period.end]
     return slices
@@ -124,10 +122,11 @@ def _group_lines(
 ) -> dict[tuple[int, str], list[Line]]:
     slices = [piece for piece, _ in members]
     figure = members[0][1].charged_on or ""
-    accrued = Accrued(_quantity(slices), _sum([piece.year_share for piece in slices]))
+    _, whole, counts = _shares_of(tuple([piece.period for piece in slices]), figure, supply.degree_days)
+    accrued = Accrued(_quantity(slices), whole)
     lines: dict[tuple[int, str], list[Line]] = {}
     filled, portions = None, list[Portion]()
-    sharing = _Sharing(slices)
+    sharing = _Sharing(slices, counts)
     for number, component in {piece.segment: component for piece, component in members}.items():
         segment = segments[number]
         places = [place for place, piece in enumerate(slices) if piece.segment == number]
@@ -157,13 +156,18 @@ def _group_lines(
     return lines
 
 
-def _sum(shares: Sequence[Fraction]) -> Fraction:
-    return sum(shares[1:], shares[0])
+@lru_cache(maxsize=4096)
+def _shares_of(
+    periods: tuple[Period, ...], figure: str, degree_days: DegreeDays
+) -> tuple[Sequence[Fraction], Fraction, Sequence[int]]:
+    """Each period's share of a year, their sum, and whole numbers in the same proportions."""
+    shares = [_year_share(period, figure, degree_days) for period in periods]
+    return shares, sum(shares, Fraction(0)), whole_numbers(shares)
 
 
 @lru_cache(maxsize=4096)
-def _per_mille(numerator: int, denominator: int) -> Decimal:
-    return shortest(Fraction(1000 * numerator, denominator))
+def _shown(numerator: int, denominator: int, times: int = 1000) -> Decimal:
+    return shortest(Fraction(times * numerator, denominator))
 
 
 def _quantity(slices: Sequence[Slice]) -> Decimal:
@@ -181,8 +185,8 @@ def _use_steps(supply: Supply, figure: str, own: Sequence[Slice], unit: str) -> 
             "by_degree_days" if figure == KWH else "by_days",
             start=piece.period.start,
             end=piece.period.end,
-            share=_per_mille(*piece.year_share.as_integer_ratio()),
-            of=_per_mille(*piece.between_readings.year_share.as_integer_ratio()),
+            share=_shown(*piece.year_share.as_integer_ratio()),
+            of=_shown(*piece.between_readings.year_share.as_integer_ratio()),
             total=piece.between_readings.quantity,
             part=piece.quantity,
             unit=unit,
@@ -194,9 +198,9 @@ def _use_steps(supply: Supply, figure: str, own: Sequence[Slice], unit: str) -> 
 class _Sharing:
     """A tier or a shortfall is shared as the use is; where nothing was used, by degree days."""
 
-    def __init__(self, slices: Sequence[Slice]) -> None:
-        self._slices = slices
-        self._weights: list[int] = []
+    def __init__(self, slices: Sequence[Slice], by_degree_days: Sequence[int]) -> None:
+        self._slices, self._by_degree_days = slices, by_degree_days
+        self._weights: Sequence[int] = ()
         self._parts: dict[str, list[Decimal]] = {}
 
     def part_of(self, total: Decimal, places: Sequence[int], unit: str) -> tuple[Decimal, tuple[Step, ...]]:
@@ -204,15 +208,19 @@ class _Sharing:
             return total, ()
         weights = self._weights = self._weights or self._weighed()
         if (key := str(total)) not in self._parts:
-            self._parts[key] = split(total, weights)
+            self._parts[key] = split_by_counts(total, weights)
         parts = self._parts[key]
-        part = sum([parts[place] for place in places], Decimal(0))
-        percent = Fraction(100 * sum([weights[place] for place in places]), sum(weights))
-        return part, (step("shared", total=total, percent=percent, part=part, unit=unit),)
+        part, weight = Decimal(0), 0
+        for place in places:
+            part, weight = part + parts[place], weight + weights[place]
+        numbers = {"total": total, "percent": _shown(weight, sum(weights), 100), "part": part}
+        return part, (Step("shared", numbers, texts={"unit": unit}),)
 
-    def _weighed(self) -> list[int]:
+    def _weighed(self) -> Sequence[int]:
+        if self._slices[0].between_readings is self._slices[-1].between_readings:
+            return self._by_degree_days
         uses = [
             product(piece.between_readings.quantity, piece.year_share, over=piece.between_readings.year_share)
             for piece in self._slices
         ]
-        return whole_numbers(uses if any(uses) else [piece.year_share for piece in self._slices])
+        return whole_numbers(uses) if any(uses) else self._by_degree_days

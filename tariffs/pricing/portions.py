@@ -44,6 +44,10 @@ def portions_of(component: Component, figures: Figures) -> list[Portion]:
         steps += _scaling(figures, figure, component.included_quantity)
         steps += (step("included", given=charged, included=included, unit=unit),)
 
+    if component.price is not None and not (component.tiers or component.bands) and quantity == charged:
+        single = [Portion(quantity - included, component.price, steps=steps)] if quantity > included else []
+        return _multiplied(component, figures, single)
+
     portions = list(_between(component, figures, included, quantity, charged))
     if steps:
         portions = [replace(one, steps=steps + one.steps) for one in portions]
@@ -81,22 +85,21 @@ def _tiers(component: Component, figures: Figures, low: Decimal, high: Decimal, 
     unit, edges = figures.sheet.unit_of(figure), _edges(component.tiers, figures, figure)
     if charged > low:
         _position(component, figures, figure, edges, charged)
-    below = _NOTHING
+    below, is_scaled = _NOTHING, figures.scale_of(figure) is not None
     for number, (row, edge) in enumerate(zip(component.tiers, edges, strict=True), start=1):
         if number > 1 and below >= charged:
             return
-        inside = min(high, high if edge is None else edge) - max(low, below)
+        inside = (edge if edge is not None and edge < high else high) - (below if below > low else low)
         if row.flat or inside > 0:
             if edge is None:
                 steps: tuple[Step, ...] = (step("top_tier", tier=number, above=below, total=charged, unit=unit),)
-            elif row.up_to is not None and edge != figures.limit(figure, row.up_to):
+            elif is_scaled and row.up_to is not None and edge != figures.limit(figure, row.up_to):
                 steps = (step("last_tier", tier=number, above=below, total=charged, unit=unit),)
             else:
-                rule = "first_tier" if number == 1 else "tier"
-                steps = (
-                    *_scaling(figures, figure, row.up_to),
-                    step(rule, tier=number, above=below, up_to=edge, total=charged, unit=unit),
-                )
+                numbers = {"tier": Decimal(number), "above": below, "up_to": edge, "total": charged}
+                steps = (Step("first_tier" if number == 1 else "tier", numbers, texts={"unit": unit}),)
+                if is_scaled:
+                    steps = _scaling(figures, figure, row.up_to) + steps
             price = _price(component, row, figures, figure, charged)
             yield Portion(quantity=ONE if row.flat else inside, price=price, tier=number, is_flat=row.flat, steps=steps)
         below = below if edge is None else edge
@@ -142,6 +145,8 @@ def _multiplied(component: Component, figures: Figures, portions: list[Portion])
 
 def _edges(rows: Sequence[Row | FactorRow], figures: Figures, figure: str) -> list[Decimal | None]:
     """Each row's upper edge for the period. Scaling never makes a quantity unpriced that the sheet prices."""
+    if figures.scale_of(figure) is None:
+        return [row.up_to for row in rows]
     edges: list[Decimal | None] = []
     edge = Decimal(0)
     for row, following in zip(rows, [*rows[1:], None], strict=True):
@@ -200,8 +205,8 @@ def _band_steps(
 
 
 def _scaling(figures: Figures, figure: str, yearly: Decimal | None) -> tuple[Step, ...]:
-    accrued = figures.accrued.get(figure)
-    if not yearly or accrued is None or accrued.year_share == 1:
+    share = figures.scale_of(figure)
+    if not yearly or share is None:
         return ()
     scaled, unit = figures.limit(figure, yearly), figures.sheet.unit_of(figure)
-    return (step("scaled_limit", yearly=yearly, per_mille=accrued.year_share * 1000, scaled=scaled, unit=unit),)
+    return (step("scaled_limit", yearly=yearly, per_mille=share * 1000, scaled=scaled, unit=unit),)

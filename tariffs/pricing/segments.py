@@ -23,6 +23,7 @@ _start, _valid_from = attrgetter("start"), attrgetter("valid_from")
 
 class Segment(Value, frozen=True, kw_only=True):
     period: Period
+    sheet: Sheet
     figures: Figures
     components: tuple[Component, ...]
     """The heat prices whose conditions hold, with agreed prices in place."""
@@ -30,17 +31,13 @@ class Segment(Value, frozen=True, kw_only=True):
     agreements: tuple[Agreement, ...]
     agreed_steps: Mapping[str, tuple[Step, ...]] = {}
 
-    @property
-    def sheet(self) -> Sheet:
-        return self.figures.sheet
-
 
 def sheet_on(sheets: Iterable[Sheet], day: date) -> Sheet:
     """The version that started last. A day before the first has none."""
     begun = [sheet for sheet in sheets if sheet.valid_from <= day]
     if not begun:
         raise Refusal("No approved price sheet is valid on %(day)s. It needs a version that starts by then.", day=day)
-    return max(begun, key=_valid_from)
+    return begun[0] if len(begun) == 1 else max(begun, key=_valid_from)
 
 
 def possible_cuts(supply: Supply, tariffs: Tariffs) -> set[date]:
@@ -56,6 +53,8 @@ def component_cuts(components: Iterable[Component], period: Period) -> set[date]
     """The days on which a seasonal or dated component starts or stops being charged."""
     days = set()
     for component in components:
+        if component.is_always_charged:
+            continue
         if component.valid_from:
             days.add(component.valid_from)
         if component.valid_to:
@@ -109,7 +108,7 @@ def _terms_on(supply: Supply, day: date) -> Terms:
     begun = [terms for terms in supply.terms if terms.start <= day]
     if not begun:
         raise Refusal("The contract has no tariff and capacity for %(day)s.", day=day)
-    terms = max(begun, key=_start)
+    terms = begun[0] if len(begun) == 1 else max(begun, key=_start)
     check_quantity(FIGURE_NAMES[KW], terms.capacity_kw)
     return terms
 
@@ -127,7 +126,7 @@ def _segment(supply: Supply, tariffs: Tariffs, accrued: Mapping[str, Accrued], p
         )
     figures = Figures(sheet, terms.capacity_kw, terms.options, accrued)
     figures.check_limits(sheet.options)
-    components = {component.key: component for component in sheet.heat_components if figures.apply_to(component)}
+    components = {one.key: one for one in sheet.heat_components if not one.when or figures.apply_to(one)}
     if not components:
         raise Refusal(
             "The price sheet “%(name)s” has no heat price for this contract on %(day)s. "
@@ -135,7 +134,7 @@ def _segment(supply: Supply, tariffs: Tariffs, accrued: Mapping[str, Accrued], p
             name=sheet.name,
             day=period.start,
         )
-    agreements = tuple(agreement for agreement in supply.agreements if agreement.holds_on(period.start))
+    agreements = supply.agreements and tuple(one for one in supply.agreements if one.holds_on(period.start))
     agreed_steps = {}
     for agreement in agreements:
         key = agreement.component
@@ -148,15 +147,18 @@ def _segment(supply: Supply, tariffs: Tariffs, accrued: Mapping[str, Accrued], p
             )
         if key in components and agreement.kind is not AgreementKind.DISCOUNT:
             components[key], agreed_steps[key] = agreed_component(sheet, components[key], agreement)
+    vat_day, percents = supply.period.end if supply.vat_on_last_day else period.start, {}
     for component in components.values():
-        refuse_if_awaited(component, period)
-    vat_day = supply.period.end if supply.vat_on_last_day else period.start
-    classes = {component.vat for component in components.values()}
+        if component.awaited_from:
+            refuse_if_awaited(component, period)
+        if component.vat not in percents:
+            percents[component.vat] = supply.vat.percent(component.vat, vat_day)
     return Segment(
         period=period,
+        sheet=sheet,
         figures=figures,
         components=tuple(components.values()),
-        vat_percent={vat_class: supply.vat.percent(vat_class, vat_day) for vat_class in classes},
+        vat_percent=percents,
         agreements=agreements,
         agreed_steps=agreed_steps,
     )

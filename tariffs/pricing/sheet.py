@@ -63,6 +63,11 @@ class Unit(StrEnum):
         """Quantity times price, divided by this, is euros."""
         return 1000 if self is Unit.EUR_PER_MWH else 100 if self in (Unit.CT_PER_KWH, Unit.PERCENT) else 1
 
+    @cached_property
+    def scale(self) -> Decimal:
+        """The same as a factor."""
+        return Decimal(1) / self.divisor
+
     @property
     def is_for_energy(self) -> bool:
         return self not in (Unit.EUR, Unit.PERCENT)
@@ -302,8 +307,11 @@ class Sheet(Strict):
         return any(clause.announce_first for clause in self.clauses)
 
     def unit_of(self, figure: str | None) -> str:
-        option = self.option(figure) if figure else None
-        return option.unit if option else BUILT_IN_FIGURES.get(figure or "", "")
+        return self._units.get(figure or "", "")
+
+    @cached_property
+    def _units(self) -> dict[str, str]:
+        return BUILT_IN_FIGURES | {key: option.unit for key, option in self._options.items()}
 
     def is_metered(self, figure: str | None) -> bool:
         """Whether the figure accrues over a period, as heat and water do."""

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from core.messages import Refusal
 from core.money import cents, cut, shortest, split
 from core.periods import Period, add_months, year_of
-from core.vat import STATUTORY_VAT, Taxable, VatClass, apply_vat
+from core.vat import STATUTORY_VAT, Amount, VatClass, apply_vat
 from tests.support.pricing import day, days
 
 some_day = st.dates(date(2023, 1, 1), date(2025, 12, 31))
@@ -113,14 +113,14 @@ def test_a_day_before_the_vat_table_is_refused():
 
 
 def test_the_vat_of_a_credit_mirrors_that_of_the_charge():
-    _, (part,) = apply_vat([Taxable(Decimal("-7612.50"), Decimal(19))])
+    _, (part,) = apply_vat([Amount(Decimal("-7612.50"), Decimal(19))])
 
     assert part.vat == Decimal("-1446.38")
 
 
 @given(st.lists(st.decimals(-5000, 5000, places=2), min_size=1, max_size=6), st.sampled_from([7, 16, 19]))
 def test_gross_amounts_are_paid_exactly(amounts, percent):
-    nets, (part,) = apply_vat([Taxable(amount, Decimal(percent), is_gross=True) for amount in amounts])
+    nets, (part,) = apply_vat([Amount(amount, Decimal(percent), is_gross=True) for amount in amounts])
 
     assert part.gross == sum(amounts)
     assert sum(nets) == part.net == cents(Fraction(sum(amounts)) * 100 / (100 + percent))
