@@ -42,8 +42,14 @@ class VatTable:
 
     def since(self, day: date) -> "VatTable":
         """Without the rates that had been replaced by then."""
-        kept = {next((one for one in rates if one.start <= day), None) for rates in self._newest_first.values()}
-        return VatTable(tuple(rate for rate in self.rates if rate.start > day or rate in kept))
+        if day not in self._since:
+            kept = {next((one for one in rates if one.start <= day), None) for rates in self._newest_first.values()}
+            self._since[day] = VatTable(tuple(rate for rate in self.rates if rate.start > day or rate in kept))
+        return self._since[day]
+
+    @cached_property
+    def _since(self) -> dict[date, "VatTable"]:
+        return {}
 
     def percent(self, vat_class: VatClass, day: date) -> Decimal:
         if vat_class is VatClass.NONE:

@@ -43,7 +43,7 @@ class Part(Value, frozen=True, kw_only=True):
 
     @property
     def stretch(self) -> Period:
-        return Period(self.pieces[0].start, self.period.end)
+        return Period(self.earlier[0].period.start, self.period.end) if self.earlier else self.period
 
 
 def terms_in(terms: Sequence[Terms], period: Period) -> tuple[Terms, ...]:

@@ -23,8 +23,10 @@ CALCULATION_VERSION = 1
 
 
 @lru_cache(maxsize=8192)
-def _net_in(gross: Decimal, percent: Decimal) -> Decimal:
-    return cents(net_of(gross, percent))
+def _net_and_vat(gross: str, percent: str) -> tuple[Decimal, Decimal]:
+    """From texts, since hashing a new `Decimal` takes longer than the cache saves."""
+    net = cents(net_of(Decimal(gross), Decimal(percent)))
+    return net, Decimal(gross) - net
 
 
 class Advance(Value, frozen=True, kw_only=True):
@@ -39,8 +41,8 @@ class Advance(Value, frozen=True, kw_only=True):
 
     @classmethod
     def of_gross(cls, gross: Decimal, *, percent: Decimal, entry_id: int, day: date) -> Self:
-        net = _net_in(gross, percent)
-        return cls(entry_id=entry_id, day=day, percent=percent, net=net, vat=gross - net)
+        net, vat = _net_and_vat(str(gross), str(percent))
+        return cls(entry_id=entry_id, day=day, percent=percent, net=net, vat=vat)
 
     @property
     def gross(self) -> Decimal:

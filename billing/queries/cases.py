@@ -12,7 +12,7 @@ from billing.calculation.parts import Billed
 from billing.models import Bill, BilledPeriod
 from contracts.metering.consumption import MeterUse
 from contracts.models import Contract
-from contracts.models.contracts import LISTED_RHYTHMS, RhythmChange
+from contracts.models.contracts import RhythmChange
 from contracts.queries.metering import load_meters, load_peaks
 from contracts.queries.terms import load_agreements, load_terms
 from core.compiled import compiled
@@ -25,15 +25,9 @@ from tariffs.pricing.sheet import PEAK_KW
 from tariffs.queries.sheets import Catalogue, load_catalogue
 
 
-def _contracts() -> QuerySet[Contract]:
-    return Contract.objects.select_related("customer", "supply_point").order_by("pk")
-
-
-def contracts_to_bill(ids: Iterable[int]) -> QuerySet[Contract]:
-    return _contracts().filter(pk__among=set(ids)).prefetch_related(LISTED_RHYTHMS)
-
-
-_listed_contracts = compiled(lambda ids: _contracts().filter(pk__in=ids))
+@compiled
+def _contracts(ids: Iterable[int]) -> QuerySet[Contract]:
+    return Contract.objects.filter(pk__in=ids).select_related("customer", "supply_point").order_by("pk")
 
 
 @compiled
@@ -42,8 +36,8 @@ def _rhythm_changes(contract_ids: Iterable[int]) -> QuerySet[RhythmChange]:
 
 
 def load_contracts(ids: Iterable[int]) -> dict[int, Contract]:
-    """`contracts_to_bill` by id, and sooner for a few."""
-    contracts, changes = {one.pk: one for one in _listed_contracts(ids)}, defaultdict(list)
+    """By id, with their customers, supply points and changes of rhythm."""
+    contracts, changes = {one.pk: one for one in _contracts(ids)}, defaultdict(list)
     for change in _rhythm_changes(contracts):
         changes[change.contract_id].append(change)
     for key, contract in contracts.items():

@@ -45,7 +45,7 @@ class Outcome:
 @dataclass(frozen=True)
 class Request:
     contract: Contract
-    """From `contracts_to_bill`."""
+    """From `load_contracts`."""
     period: Period
     instead_of: int | None = None
     """A standing bill, to see what it would be if it were issued now."""
@@ -121,7 +121,7 @@ class _Batch:
             id(one): one for terms in supply.terms for one in sheets_in(case.tariffs[terms.tariff], supply.period)
         }
         inputs = Inputs(
-            supply=supply,
+            supply=replace(supply, vat=supply.vat.since(supply.period.start)),
             version_ids=tuple(map(self.catalogue.version_id, sheets.values())),
             settling=settling_of(part),
             given_lines=tuple(line for charge in charges for line in charge.lines),
@@ -131,7 +131,8 @@ class _Batch:
             refuse_if_undecided(priced.lines, terms=supply.terms, undecided=self.undecided)
         if max(abs(priced.gross), abs(priced.net)) >= MAX_MAGNITUDE:
             raise Refusal("The amount is too large to be right. Check the readings and the capacity.")
-        instalments = [one for one in self.instalments[contract.pk] if _belongs_to(one, contract, part)]
+        first, last = _instalment_days(contract, part)
+        instalments = [one for one in self.instalments[contract.pk] if first <= one.supply_date <= last]
         unpaid = {one.entry_id: one.open for one in instalments if one.open}
         plans = (
             self.is_whole
@@ -215,11 +216,10 @@ class _Batch:
         return waiting
 
 
-def _belongs_to(instalment: Instalment, contract: Contract, part: Part) -> bool:
+def _instalment_days(contract: Contract, part: Part) -> tuple[date, date]:
     """A move that is reported late leaves instalments outside the contract. Its first or last bill takes them."""
-    if instalment.supply_date < part.period.start:
-        return part.period.start == contract.start_date
-    return instalment.supply_date <= part.period.end or part.is_final
+    start, end = part.period.start, part.period.end
+    return date.min if start == contract.start_date else start, date.max if part.is_final else end
 
 
 @contextmanager

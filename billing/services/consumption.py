@@ -5,7 +5,7 @@ from datetime import date
 
 from billing.drafts import Draft
 from billing.models import Bill
-from billing.queries.cases import contracts_to_bill
+from billing.queries.cases import load_contracts
 from billing.queries.drafts import Request, draft_bills
 from billing.services.issuing import issue_bills, payment_terms
 from billing.services.ledger import lock_accounts
@@ -25,7 +25,7 @@ def lock_for_billing(contract_ids: Iterable[int]) -> None:
 
 def draft_contract(contract: Contract, period: Period, *, may_estimate: bool, today: date) -> list[Draft]:
     """Changes nothing, so it also serves as a preview. Empty if the days have been billed."""
-    request = Request(contracts_to_bill([contract.pk]).get(), period)
+    request = Request(load_contracts([contract.pk])[contract.pk], period)
     (outcome,) = draft_bills(
         [request], may_estimate=may_estimate, due_date=payment_terms().due_date(today), issue_date=today
     )

@@ -11,9 +11,9 @@ from django.utils.translation import gettext
 
 from billing.calculation.instalments import Plan, called_for
 from billing.models import BilledPeriod, Entry, InstalmentPlan
+from billing.queries.cases import load_contracts
 from billing.services.ledger import lock_accounts, reverse, settle_accounts
 from contracts.models import Contract, Rhythm
-from contracts.models.contracts import LISTED_RHYTHMS
 from core.bulk import batches, insert_rows
 from core.compiled import compiled
 from core.periods import DAY, Period, month_of
@@ -41,7 +41,7 @@ def book_instalments_of(contract_ids: Sequence[int], *, today: date) -> list[Ent
     """For services, which have opened the transaction. It first reverses what a new plan or an end has overtaken."""
     lock_accounts(Contract.objects.filter(pk__in=contract_ids).values_list("customer_id", flat=True))
     plans = load_plans(contract_ids)
-    contracts = Contract.objects.prefetch_related(LISTED_RHYTHMS).in_bulk(list(plans))
+    contracts = load_contracts(plans)
     booked = Entry.objects.filter(contract__in=list(plans), kind=Entry.Kind.INSTALMENT).order_by()
     _reverse_overtaken(booked, contracts, plans, today=today)
     last_booked = dict(booked.filter(reversal=None).values_list("contract_id").annotate(Max("supply_date")))

@@ -126,6 +126,7 @@ def _recipient(draft: Draft, debit: DirectDebit | None) -> Recipient:
 
 def _bill(draft: Draft, recipient: object, shared: Mapping[str, object]) -> Bill:
     statement = draft.statement
+    net, vat, deducted = statement.net, statement.vat, statement.deducted
     return new_row(
         Bill,
         kind=draft.kind.value,
@@ -136,11 +137,11 @@ def _bill(draft: Draft, recipient: object, shared: Mapping[str, object]) -> Bill
         start_date=draft.period.start,
         end_date=draft.period.end,
         kwh=statement.kwh,
-        net=statement.net,
-        vat=statement.vat,
-        gross=statement.gross,
-        deducted=statement.deducted,
-        amount_due=statement.amount_due,
+        net=net,
+        vat=vat,
+        gross=net + vat,
+        deducted=deducted,
+        amount_due=net + vat - deducted,
         statement_document=written_document(statement),
         inputs_document=to_document(draft.inputs),
         recipient_sha256=sha256_of(recipient),

@@ -9,7 +9,7 @@ from django.db.models import Exists, OuterRef
 from billing.calculation.monthly import MonthlyUse
 from billing.models import Letter, MonthlyNotice
 from billing.presentation.monthly import monthly_context
-from billing.queries.cases import contracts_to_bill
+from billing.queries.cases import load_contracts
 from billing.queries.information import NetworkRecords
 from billing.queries.monthly import monthly_uses, remotely_read, waiting_notices
 from billing.services.letters import NewLetter, queue_letters
@@ -41,7 +41,7 @@ def send_monthly_information(*, today: date) -> None:
 
 
 def _send(notices: Sequence[MonthlyNotice], month: Period, today: date) -> None:
-    contracts = contracts_to_bill(notice.contract_id for notice in notices).in_bulk()
+    contracts = load_contracts(notice.contract_id for notice in notices)
     records = NetworkRecords({one.supply_point.network_id for one in contracts.values()}, issue_date=today)
     uses = monthly_uses(list(contracts.values()), month, records)
     letters = {key: _letter(contracts[key], use, records) for key, use in uses.items() if isinstance(use, MonthlyUse)}

@@ -9,7 +9,7 @@ from django.utils import timezone
 
 from billing.calculation.difference import why_outdated
 from billing.models import Bill, BilledPeriod
-from billing.queries.cases import contracts_to_bill
+from billing.queries.cases import load_contracts
 from billing.queries.drafts import Request, draft_bills
 from contracts.models import Reading
 from contracts.services.supply_points import lock_supply_points
@@ -74,7 +74,7 @@ def _recheck(bill_ids: Sequence[int], today: date) -> None:
     claims = BilledPeriod.objects.filter(pk__in=bill_ids)
     lock_supply_points(claims.values_list("supply_point_id", flat=True))
     standing = list(claims.select_related("bill"))
-    contracts = contracts_to_bill(claim.contract_id for claim in standing).in_bulk()
+    contracts = load_contracts(claim.contract_id for claim in standing)
     requests = [Request(contracts[claim.contract_id], claim.bill.period, claim.bill_id) for claim in standing]
     for claim, outcome in zip(standing, draft_bills(requests, may_estimate=True, due_date=today), strict=True):
         bill, now = claim.bill, [(draft.period, draft.statement) for draft in outcome.drafts]

@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
+from operator import attrgetter
 
 from django.db import transaction
 from django.db.models import QuerySet
 
 from billing.models import BillingRun, BillingSettings, RunItem
-from billing.queries.cases import contracts_to_bill
+from billing.queries.cases import load_contracts
 from billing.queries.drafts import Outcome, Request, draft_bills
 from billing.queries.runs import contracts_of, due_runs
 from billing.services.averages import work_out_averages
@@ -32,6 +33,7 @@ TASK = "billing.tasks.runs.work_on_run"
 
 State = BillingRun.State
 _TO_DO: dict[str, str] = {State.PREVIEWING: RunItem.State.WAITING, State.ISSUING: RunItem.State.READY}
+_CHARGED = attrgetter("component", "quantity", "amount", "vat_percent")
 
 
 @service(Role.OPERATOR)
@@ -132,7 +134,7 @@ def _work(run: BillingRun, items: Sequence[RunItem], today: date) -> None:
     ids, is_issuing = [item.contract_id for item in items], run.state == State.ISSUING
     if is_issuing:
         lock_for_billing(ids)
-    contracts = contracts_to_bill(ids).in_bulk()
+    contracts = load_contracts(ids)
     due_date = payment_terms().due_date(max(today, run.dispatch_date or today))
     requests = [Request(contracts[key], run.period) for key in ids]
     outcomes = draft_bills(
@@ -152,18 +154,7 @@ def _work(run: BillingRun, items: Sequence[RunItem], today: date) -> None:
 
 def _fingerprint(outcome: Outcome) -> str:
     """Payments may still arrive after the preview; what is charged may not change."""
-    return sha256_of(
-        [
-            [
-                str(draft.period),
-                [
-                    f"{line.component} {line.quantity} {line.amount} {line.vat_percent}"
-                    for line in draft.statement.lines
-                ],
-            ]
-            for draft in outcome.drafts
-        ]
-    )
+    return sha256_of([(draft.period, list(map(_CHARGED, draft.statement.lines))) for draft in outcome.drafts])
 
 
 def _note(item: RunItem, outcome: Outcome, fingerprint: str, success: RunItem.State) -> None:

@@ -64,10 +64,6 @@ class SupplyPoint(models.Model):
         check_postcode(self.postcode)
 
 
-LISTED_RHYTHMS = models.Prefetch("rhythm_changes", to_attr="listed_rhythms")
-"""Several times as quick as the plain prefetch, which builds a query set for each contract."""
-
-
 class Contract(models.Model):
     class Instalments(models.IntegerChoices):
         ELEVEN = 11, _("11 a year, none in the first month")
@@ -143,7 +139,7 @@ class Contract(models.Model):
         return max(self.start_date, self.billed_elsewhere_to + DAY) if self.billed_elsewhere_to else self.start_date
 
     def rhythm_on(self, day: date) -> Rhythm:
-        """`rhythm` holds until the first change. For many contracts, prefetch `rhythm_changes` or `LISTED_RHYTHMS`."""
+        """`rhythm` holds until the first change. For many, prefetch `rhythm_changes` or set `listed_rhythms`."""
         changes = self.listed_rhythms if hasattr(self, "listed_rhythms") else self.rhythm_changes.all()
         begun = [change.rhythm for change in changes if change.valid_from <= day]
         return Rhythm(begun[-1] if begun else self.rhythm)

@@ -13,6 +13,7 @@ from contracts.metering.meters import MeterRecord, MeterUnit, Read
 from contracts.metering.states import HISTORY_DAYS
 from contracts.models import Meter, Reading
 from core.compiled import compiled
+from core.models.lookups import array_of
 from core.values import replace
 
 _READINGS_AROUND = """
@@ -85,7 +86,11 @@ def with_readings(meters: Iterable[MeterRecord], days: Mapping[int, Iterable[dat
     with connection.cursor() as cursor:
         cursor.execute(
             _READINGS_AROUND,
-            {"meters": [meter for meter, _ in wanted], "days": [day for _, day in wanted], "history": HISTORY_DAYS},
+            {
+                "meters": array_of(meter for meter, _ in wanted),
+                "days": "{" + ",".join(day.isoformat() for _, day in wanted) + "}",
+                "history": HISTORY_DAYS,
+            },
         )
         for meter, day, value, turns, source in cursor.fetchall():
             total = value + turns * 10 ** by_id[meter].digits

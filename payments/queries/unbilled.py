@@ -13,7 +13,7 @@ from billing.calculation.consumption import Case, days_to_read, price_inputs, se
 from billing.calculation.parts import Billed, Part, parts_of
 from billing.calculation.statement import Inputs
 from billing.models import Bill
-from billing.queries.cases import contracts_to_bill, load_cases, load_heat_lines
+from billing.queries.cases import load_cases, load_contracts, load_heat_lines
 from contracts.models import Contract, Rhythm
 from contracts.queries.metering import with_readings
 from core.i18n import say
@@ -49,7 +49,7 @@ def unbilled_heat(day: date) -> list[Table]:
     rows: list[Row] = []
     networks: dict[str, list[Decimal]] = defaultdict(lambda: [Decimal(0), ZERO, ZERO, Decimal(0)])
     for start in range(0, len(ids), BATCH_SIZE):
-        for one in _stretches(list(contracts_to_bill(ids[start : start + BATCH_SIZE])), day):
+        for one in _stretches(list(load_contracts(ids[start : start + BATCH_SIZE]).values()), day):
             network, net = one.contract.supply_point.network.name, one.net or ZERO
             figures = (one.kwh or 0, net, net if one.is_estimated else 0, one.net is None)
             networks[network] = [so_far + more for so_far, more in zip(networks[network], figures, strict=True)]

@@ -7,7 +7,7 @@ from django.db import transaction
 
 from billing.calculation.consumption import Case, supply_of
 from billing.calculation.parts import Part
-from billing.queries.cases import contracts_to_bill, load_cases
+from billing.queries.cases import load_cases, load_contracts
 from contracts.metering.meters import MeterRecord, MeterUnit, Read
 from core.jobs import start_job
 from core.messages import Message, Refusal, to_json
@@ -52,7 +52,7 @@ def recalculate(bills: Sequence[OldBill]) -> list[Priced | Message]:
     """For each, its lines or the reason why there are none."""
     if not bills:
         return []
-    contracts = list(contracts_to_bill(bill.contract_id for bill in bills))
+    contracts = list(load_contracts(bill.contract_id for bill in bills).values())
     cases, _ = load_cases(contracts, since=min(bill.start_date for bill in bills))
     return [_priced(bill, cases[bill.contract_id]) for bill in bills]
 

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from billing.calculation.carbon import carbon_of, taxed_stretches
 from billing.calculation.comparison import Weather
 from billing.models import AverageUse, Bill, BillingSettings
-from billing.queries.cases import contracts_to_bill
+from billing.queries.cases import load_contracts
 from billing.queries.drafts import Request, draft_bills
 from billing.queries.information import missing_information
 from billing.queries.papers import bill_context, bill_pdf, paper_of
@@ -237,7 +237,9 @@ def test_more_bills_take_no_more_queries(tariff):
     gas_year(tariff.network, 2026)
     for _ in range(4):
         read(metered_contract(tariff), NEXT_YEAR.end, 17_000)
-    requests = [Request(one, NEXT_YEAR) for one in contracts_to_bill(Contract.objects.values_list("pk", flat=True))]
+    requests = [
+        Request(one, NEXT_YEAR) for one in load_contracts(Contract.objects.values_list("pk", flat=True)).values()
+    ]
 
     def queries(some):
         with CaptureQueriesContext(connection) as captured:

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from core.messages import Refusal
-from core.money import cents, cut, shortest, split
+from core.money import cents, cents_of, cut, shortest, split
 from core.periods import Period, add_months, year_of
 from core.vat import STATUTORY_VAT, Amount, VatClass, apply_vat
 from tests.support.pricing import day, days
@@ -35,6 +35,30 @@ def each_day(*parts):
 )
 def test_half_a_cent_goes_away_from_zero(exact, rounded):
     assert str(cents(Fraction(exact))) == rounded
+
+
+@pytest.mark.parametrize(
+    ("quantity", "price", "scale", "share", "amount", "exact"),
+    [
+        ("4500", "147.81", "0.001", None, "665.15", "665.145"),
+        ("-4500", "147.81", "0.001", None, "-665.15", "-665.145"),
+        ("1", "6.00", "1", Fraction(9), "54.00", None),
+        ("13", "48.50", "1", Fraction(91, 366), "156.76", "156.763661"),
+        ("-1", "0.0000001", "1", None, "0.00", "0"),
+    ],
+)
+def test_a_lines_amount_is_in_cents_and_shows_what_was_rounded(quantity, price, scale, share, amount, exact):
+    found, shown = cents_of(Decimal(quantity), Decimal(price), Decimal(scale), share)
+
+    assert (str(found), None if shown is None else str(shown)) == (amount, exact)
+
+
+@given(st.decimals(-(10**12), 10**12, places=9), st.decimals(-(10**12), 10**12, places=9), st.integers(0, 24))
+def test_decimals_are_rounded_as_the_same_fractions_are(quantity, price, months):
+    scale, share = Decimal("0.001"), Fraction(months)
+
+    assert repr(cents_of(quantity, price, scale, share)) == repr(cents_of(quantity, Fraction(price), scale, share))
+    assert repr(cents(quantity)) == repr(cents(Fraction(quantity)))
 
 
 def test_cutting_drops_digits_on_both_sides_of_zero():
@@ -105,6 +129,17 @@ def test_the_vat_rate_goes_by_class_and_day(on, heat, standard):
     classes = (VatClass.HEAT, VatClass.STANDARD, VatClass.NONE)
 
     assert [STATUTORY_VAT.percent(one, day(on)) for one in classes] == [heat, standard, 0]
+
+
+def test_a_bill_keeps_only_the_vat_rates_from_its_first_day_on():
+    kept = STATUTORY_VAT.since(date(2024, 1, 1))
+
+    assert sorted((rate.vat_class.value, str(rate.start), rate.percent) for rate in kept.rates) == [
+        ("heat", "2022-10-01", 7),
+        ("heat", "2024-04-01", 19),
+        ("reduced", "2021-01-01", 7),
+        ("standard", "2021-01-01", 19),
+    ]
 
 
 def test_a_day_before_the_vat_table_is_refused():
