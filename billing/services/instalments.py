@@ -100,9 +100,10 @@ def changeable(instalments: QuerySet[Entry], *, today: date) -> QuerySet[Entry]:
 
 
 def _reverse_overtaken(
-    booked: QuerySet[Entry], contracts: Mapping[int | None, Contract], plans: Mapping[int, list[Plan]], *, today: date
+    booked: QuerySet[Entry], contracts: Mapping[int, Contract], plans: Mapping[int, list[Plan]], *, today: date
 ) -> None:
     for entry in changeable(booked, today=today):
+        assert entry.contract_id
         contract, day = contracts[entry.contract_id], entry.supply_date
         if day and owed_in(Period(day, day), contract, plans[contract.pk]) != {day: entry.amount}:
             with translation.override("de"):
