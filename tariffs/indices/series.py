@@ -93,9 +93,6 @@ class Series:
                 return combine([self.values[part] for part in parts], period=period)
         return None
 
-    def value_for(self, period: IndexPeriod) -> IndexValue:
-        return self.mean_over([period]).values[0]
-
     def mean_over(self, periods: Iterable[IndexPeriod]) -> Mean:
         found = {period: self.find(period) for period in periods}
         if absent := [period for period, value in found.items() if value is None]:

@@ -135,7 +135,7 @@ def test_an_operator_defines_a_mean_and_a_successor_and_withdraws_a_value(client
     client.post(url("successor", old.pk), {"successor": new.pk, "factor": "1,25"})
     fields = {"key": "mean", "name": "Mittel", "kind": "mean", "frequency": 12, "first_year": 2015}
     client.post(url("add"), {**fields, "parts": [old.pk, other.pk]})
-    assert load_series()["mean"].value_for(IndexPeriod(2024)).value == 140
+    assert load_series()["mean"].mean_over([IndexPeriod(2024)]).value == 140
 
     client.post(url("withdraw", new.pk, "2024"), {"record": new.values.get().pk, "reason": "Vertippt"})
 

@@ -17,7 +17,7 @@ pytestmark = pytest.mark.django_db
 
 
 def value(key, period):
-    return load_series([key])[key].value_for(IndexPeriod.parse(period))
+    return load_series([key])[key].mean_over([IndexPeriod.parse(period)]).values[0]
 
 
 def chain(series, factor, **fields):
@@ -66,7 +66,7 @@ def test_a_mean_of_three_towns_is_exact_and_loads_in_four_queries(django_assert_
         loaded = load_series(["oil", "unknown"])
 
     assert list(loaded) == ["oil"]
-    mean = loaded["oil"].value_for(IndexPeriod.parse("2025-01"))
+    mean = loaded["oil"].mean_over([IndexPeriod.parse("2025-01")]).values[0]
     assert (mean.value, len(mean.record_ids)) == (Fraction(244, 3), 3)
 
 
@@ -77,7 +77,7 @@ def test_a_rebased_series_needs_its_chaining_factor():
 
     chain(gas, "1.25", base_year=2015)
 
-    assert 80 * load_series()["gas"].on_base(2015).value_for(IndexPeriod(2025)).value / 100 == 110
+    assert 80 * load_series()["gas"].on_base(2015).mean_over([IndexPeriod(2025)]).value / 100 == 110
 
 
 def test_a_successor_continues_a_series_on_the_old_base():

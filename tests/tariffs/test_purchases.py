@@ -44,7 +44,7 @@ def test_clauses_get_the_exact_weighted_mean_once_it_is_recorded_and_nothing_of_
 
     assert record_mean(wood) == record_mean(wood)
 
-    value = load_series()["holz"].value_for(YEAR)
+    value = load_series()["holz"].mean_over([YEAR]).values[0]
     assert (value.value, value.provisional, value.inputs) == (Fraction(29_000, 300), False, ())
     assert "Huber" not in repr(load_series())
 

@@ -50,7 +50,7 @@ def test_a_window_runs_over_the_turn_of_the_year():
 
 
 def test_a_quarter_is_the_exact_mean_of_its_months():
-    value = series({"2025-04": "100", "2025-05": "100", "2025-06": "101"}).value_for(period("2025-Q2"))
+    value = series({"2025-04": "100", "2025-05": "100", "2025-06": "101"}).mean_over([period("2025-Q2")]).values[0]
 
     assert value.value == Fraction(301, 3)
     assert value.record_ids == {1, 2, 3}
@@ -59,7 +59,7 @@ def test_a_quarter_is_the_exact_mean_of_its_months():
 def test_a_published_quarter_goes_before_the_mean_of_its_months():
     gas = series({"2025-04": "100", "2025-05": "100", "2025-06": "101", "2025-Q2": "100.3"})
 
-    assert gas.value_for(period("2025-Q2")).value == Decimal("100.3")
+    assert gas.mean_over([period("2025-Q2")]).value == Decimal("100.3")
 
 
 def test_a_window_names_every_value_that_it_lacks():
@@ -72,14 +72,14 @@ def test_a_window_names_every_value_that_it_lacks():
 
 def test_a_yearly_value_does_not_stand_in_for_a_month():
     with pytest.raises(MissingValues):
-        series({"2025": "100"}).value_for(period("2025-01"))
+        series({"2025": "100"}).mean_over([period("2025-01")]).values[0]
 
 
 def test_a_rebased_series_is_carried_back_by_its_chaining_factor():
     gas = linked(series({"2025": "110"}, base_year=2021), base_year=2015, factor=Decimal("1.25"))
 
-    assert 80 * gas.on_base(2015).value_for(period("2025")).value / 100 == 110
-    assert gas.on_base(2015).on_base(2021).value_for(period("2025")).value == 110
+    assert 80 * gas.on_base(2015).mean_over([period("2025")]).value / 100 == 110
+    assert gas.on_base(2015).on_base(2021).mean_over([period("2025")]).value == 110
 
 
 def test_base_years_are_not_mixed_without_a_chaining_factor():
@@ -96,7 +96,7 @@ def test_a_successor_takes_over_where_the_old_series_ends():
 
     assert [value.value for value in both.values.values()] == [120, 126, Decimal("137.5")]
     assert [value.value for value in early.values.values()] == [120, 125, Decimal("137.5")]
-    assert both.on_base(2021).value_for(period("2024")).value == 110
+    assert both.on_base(2021).mean_over([period("2024")]).value == 110
 
 
 def test_the_mean_of_three_towns_waits_for_the_last_of_them():
@@ -107,9 +107,9 @@ def test_the_mean_of_three_towns_waits_for_the_last_of_them():
     ]
     oil = mean_of(towns, key="HEL")
 
-    assert oil.value_for(period("2025-01")).value == Fraction(274, 3)
+    assert oil.mean_over([period("2025-01")]).value == Fraction(274, 3)
     with pytest.raises(MissingValues, match=r"HEL has no value for 2025-02. It is waiting for Köln"):
-        oil.value_for(period("2025-02"))
+        oil.mean_over([period("2025-02")]).values[0]
 
 
 @pytest.mark.parametrize("other", [{"base_year": 2021}, {"unit": "€/hl"}])
