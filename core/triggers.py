@@ -15,7 +15,7 @@ def audited(
     `parent` is a table and the column that points to it: the change then also shows in that record's history.
     A table of millions of rows that say themselves who added them leaves out `inserts`.
     """
-    skipped = ", ".join(f"'{column}'" for column in (*_NEVER_AUDITED, *exclude))
+    skipped = _skipped(exclude)
     parent_values = f"'{parent[0]}', (COALESCE(NEW, OLD)).{parent[1]}" if parent else "'', NULL"
     changes = pgtrigger.Update | pgtrigger.Delete
     return pgtrigger.Trigger(
@@ -40,6 +40,33 @@ def audited(
             RETURN NULL;
         """,
     )
+
+
+def audited_in_bulk(*, parent: tuple[str, str] | None = None, exclude: Sequence[str] = ()) -> list[pgtrigger.Trigger]:
+    """The same trail for a table that an import fills. One statement for all new rows takes half the time."""
+    parent_values = f"'{parent[0]}', added.{parent[1]}" if parent else "'', NULL"
+    inserts = pgtrigger.Trigger(
+        name="audit_inserts",
+        when=pgtrigger.After,
+        operation=pgtrigger.Insert,
+        level=pgtrigger.Statement,
+        referencing=pgtrigger.Referencing(new="added"),
+        func=f"""
+            INSERT INTO core_auditentry (at, actor_id, action, "table", record_id, parent_table, parent_id, changes)
+            SELECT clock_timestamp(), NULLIF(current_setting('vorlauf.actor', true), '')::bigint, 'insert',
+                TG_TABLE_NAME, added.id, {parent_values}, (
+                    SELECT jsonb_object_agg(key, jsonb_build_array(NULL, value))
+                    FROM jsonb_each_text(to_jsonb(added)) WHERE value <> '' AND key NOT IN ({_skipped(exclude)})
+                )
+            FROM added;
+            RETURN NULL;
+        """,
+    )
+    return [audited(parent=parent, exclude=exclude, inserts=False), inserts]
+
+
+def _skipped(exclude: Sequence[str]) -> str:
+    return ", ".join(f"'{column}'" for column in (*_NEVER_AUDITED, *exclude))
 
 
 def frozen(condition: pgtrigger.Condition | None = None) -> pgtrigger.Trigger:

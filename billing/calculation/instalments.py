@@ -5,6 +5,7 @@ from datetime import date
 from decimal import Decimal
 from enum import StrEnum
 from fractions import Fraction
+from functools import lru_cache
 
 from core.derivation import Step
 from core.messages import Message
@@ -36,9 +37,14 @@ class Schedule(Value, frozen=True, kw_only=True):
     @property
     def first_year(self) -> list[date]:
         """Its days up to the end of the billing year in which the first one falls."""
-        year = year_of(self.valid_from, self.first_month)
-        following = year_of(year.end.replace(year=year.end.year + 1, day=1), self.first_month)
-        return list(self.days_in(year)) or list(self.days_in(following))
+        return list(_first_year(self))
+
+
+@lru_cache(maxsize=256)
+def _first_year(schedule: Schedule) -> tuple[date, ...]:
+    year = year_of(schedule.valid_from, schedule.first_month)
+    following = year_of(year.end.replace(year=year.end.year + 1, day=1), schedule.first_month)
+    return tuple(schedule.days_in(year)) or tuple(schedule.days_in(following))
 
 
 class Basis(StrEnum):

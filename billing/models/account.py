@@ -97,10 +97,12 @@ class Entry(models.Model):
             ),
         ]
         triggers = [
+            # Whoever books in bulk gives the open amount, and so spares the call.
             pgtrigger.Trigger(
                 name="starts_open",
                 when=pgtrigger.Before,
                 operation=pgtrigger.Insert,
+                condition=pgtrigger.Condition("NEW.open_amount IS DISTINCT FROM NEW.amount"),
                 func="NEW.open_amount = NEW.amount; RETURN NEW;",
             ),
             # The depth is above zero only inside the trigger of an allocation.

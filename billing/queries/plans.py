@@ -52,7 +52,7 @@ class Proposal:
 
 def newest_plans(contract_ids: Iterable[int]) -> dict[int, InstalmentPlan]:
     """By contract. It may not have begun yet."""
-    plans = InstalmentPlan.objects.filter(contract__in=list(contract_ids)).order_by("contract_id", "-pk")
+    plans = InstalmentPlan.objects.filter(contract__among=contract_ids).order_by("contract_id", "-pk")
     return {row.contract_id: row for row in plans.distinct("contract_id")}
 
 

@@ -14,7 +14,7 @@ from billing.models import BilledPeriod, Entry, InstalmentPlan
 from billing.queries.cases import load_contracts
 from billing.services.ledger import lock_accounts, reverse, settle_accounts
 from contracts.models import Contract, Rhythm
-from core.bulk import batches, insert_rows
+from core.bulk import batches, insert_rows, new_row
 from core.compiled import compiled
 from core.periods import DAY, Period, month_of
 from core.queries import the_utility, vat_table
@@ -39,14 +39,14 @@ def book_instalments(*, today: date) -> int:
 
 def book_instalments_of(contract_ids: Sequence[int], *, today: date) -> list[Entry]:
     """For services, which have opened the transaction. It first reverses what a new plan or an end has overtaken."""
-    lock_accounts(Contract.objects.filter(pk__in=contract_ids).values_list("customer_id", flat=True))
+    lock_accounts(Contract.objects.filter(pk__among=contract_ids).values_list("customer_id", flat=True))
     plans = load_plans(contract_ids)
     contracts = load_contracts(plans)
-    booked = Entry.objects.filter(contract__in=list(plans), kind=Entry.Kind.INSTALMENT).order_by()
+    booked = Entry.objects.filter(contract__among=plans, kind=Entry.Kind.INSTALMENT).order_by()
     _reverse_overtaken(booked, contracts, plans, today=today)
     last_booked = dict(booked.filter(reversal=None).values_list("contract_id").annotate(Max("supply_date")))
     editions = Counter(booked.exclude(reversal=None).values_list("contract_id", "supply_date"))
-    claims = BilledPeriod.objects.filter(contract__in=contract_ids)
+    claims = BilledPeriod.objects.filter(contract__among=contract_ids)
     last_billed = dict(claims.values_list("contract_id").annotate(Max("end_date")))
     vat, state, entries = vat_table(), the_utility().state, []
     for contract in contracts.values():
@@ -56,9 +56,10 @@ def book_instalments_of(contract_ids: Sequence[int], *, today: date) -> list[Ent
         first, last = max(day for day in done if day) + DAY, today + timedelta(days=DAYS_AHEAD)
         owed = owed_in(Period(first, last), contract, plans[contract.pk]) if first <= last else {}
         entries += [
-            Entry(
+            new_row(
+                Entry,
                 customer_id=contract.customer_id,
-                contract=contract,
+                contract_id=contract.pk,
                 kind=Entry.Kind.INSTALMENT,
                 date=min(today, day),
                 due_date=next_working_day(day, state=state),
@@ -103,8 +104,7 @@ def _reverse_overtaken(
     booked: QuerySet[Entry], contracts: Mapping[int, Contract], plans: Mapping[int, list[Plan]], *, today: date
 ) -> None:
     for entry in changeable(booked, today=today):
-        assert entry.contract_id
-        contract, day = contracts[entry.contract_id], entry.supply_date
+        contract, day = contracts[entry.contract_id or 0], entry.supply_date
         if day and owed_in(Period(day, day), contract, plans[contract.pk]) != {day: entry.amount}:
             with translation.override("de"):
                 text = gettext("The instalment plan or the contract has changed.")

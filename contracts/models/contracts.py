@@ -8,10 +8,10 @@ from django.utils.translation import gettext_lazy as _
 
 from contracts.models.customers import Customer, check_postcode, validate_number
 from core.models.fields import ExactField, days, same
-from core.periods import DAY
+from core.periods import DAY, Period
 from core.search import search_column
 from core.templatetags.vorlauf import day
-from core.triggers import audited
+from core.triggers import audited, audited_in_bulk
 from tariffs.models import Network, Tariff
 
 
@@ -55,7 +55,7 @@ class SupplyPoint(models.Model):
         verbose_name_plural = _("supply points")
         ordering = ["town", "street", "label", "id"]
         indexes = [models.Index(fields=["town", "street", "label", "id"])]
-        triggers = [audited(exclude=["revision"])]
+        triggers = [*audited_in_bulk(exclude=["revision"])]
 
     def __str__(self) -> str:
         return ", ".join(part for part in (self.street, self.label, f"{self.postcode} {self.town}") if part)
@@ -128,7 +128,7 @@ class Contract(models.Model):
                 violation_error_message=_("The supply point has another contract on some of these days."),
             ),
         ]
-        triggers = [audited(parent=("contracts_supplypoint", "supply_point_id"))]
+        triggers = [*audited_in_bulk(parent=("contracts_supplypoint", "supply_point_id"))]
 
     def __str__(self) -> str:
         return self.number
@@ -167,7 +167,7 @@ class ContractTerms(models.Model):
                 violation_error_message=_("The contract already has terms from this day."),
             )
         ]
-        triggers = [audited(parent=("contracts_contract", "contract_id"))]
+        triggers = [*audited_in_bulk(parent=("contracts_contract", "contract_id"))]
 
     def __str__(self) -> str:
         return _("%(name)s from %(day)s") % {"name": self.tariff, "day": day(self.valid_from)}
@@ -183,6 +183,10 @@ class EarlierUse(models.Model):
 
     def __str__(self) -> str:
         return str(self.contract)
+
+    @property
+    def period(self) -> Period:
+        return Period(self.start_date, self.end_date)
 
 
 class RhythmChange(models.Model):

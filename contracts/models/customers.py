@@ -13,7 +13,7 @@ from core.messages import Refusal
 from core.models.utility import validate_vat_id
 from core.parties import Address
 from core.search import search_column
-from core.triggers import audited, frozen
+from core.triggers import audited, audited_in_bulk, frozen
 
 validate_number = RegexValidator(
     r"^[A-Za-z0-9][A-Za-z0-9./-]*\Z", _("Use only letters without umlauts, digits, full stops, slashes and hyphens.")
@@ -81,7 +81,7 @@ class Customer(models.Model):
                 violation_error_message=_("Delivery in the portal needs an email address."),
             )
         ]
-        triggers = [audited(), frozen(pgtrigger.Q(old__purged_date__isnull=False))]
+        triggers = [*audited_in_bulk(), frozen(pgtrigger.Q(old__purged_date__isnull=False))]
 
     def __str__(self) -> str:
         return f"{self.name} ({self.number})"

@@ -17,7 +17,7 @@ from core.models import Document
 from core.models.utility import validate_bic, validate_creditor_id, validate_iban
 from core.parties import Address
 from core.periods import add_months
-from core.triggers import audited
+from core.triggers import audited_in_bulk
 
 MONTHS_UNTIL_LAPSE = 36
 
@@ -101,7 +101,7 @@ class Mandate(models.Model):
             models.UniqueConstraint(name="one_mandate_per_contract", fields=["contract"], condition=~Q(state="ended")),
         ]
         triggers = [
-            audited(parent=("contracts_customer", "customer_id"), exclude=["used_date"]),
+            *audited_in_bulk(parent=("contracts_customer", "customer_id"), exclude=["used_date"]),
             pgtrigger.ReadOnly(
                 name="as_signed",
                 fields=["customer", "contract", "reference", "creditor_id", "iban", "signed_date", "notice_days"],

@@ -19,7 +19,7 @@ from core.messages import Message, from_json
 from core.models.fields import ExactField
 from core.search import search_column
 from core.templatetags.vorlauf import day
-from core.triggers import audited
+from core.triggers import audited, audited_in_bulk
 from tariffs.models import Network
 from tariffs.pricing.sheet import KWH
 
@@ -108,7 +108,7 @@ class Meter(models.Model):
                 violation_error_message=_("Another meter with this number measures the same on some of these days."),
             ),
         ]
-        triggers = [audited(parent=("contracts_supplypoint", "supply_point_id"))]
+        triggers = [*audited_in_bulk(parent=("contracts_supplypoint", "supply_point_id"))]
 
     def __str__(self) -> str:
         return self.number

@@ -56,7 +56,7 @@ def foresee(entries: Sequence[Entry], *, source: str, today: date) -> list[Outco
 
 def load_logbooks(entries: Collection[Entry]) -> dict[int, Logbook]:
     """By meter."""
-    found = Meter.objects.filter(pk__in={entry.meter_id for entry in entries}).select_related("supply_point")
+    found = Meter.objects.filter(pk__among={entry.meter_id for entry in entries}).select_related("supply_point")
     meters = {meter.pk: meter for meter in found.order_by()}
     settings = _settings(meters.values())
     wanted = {
@@ -97,7 +97,8 @@ def _settings(meters: Collection[Meter]) -> dict[int, Setting]:
     supplies = _supplies(points)
     neighbours = _heat_meters(points)
     confirmed = defaultdict(list)
-    decided = Reading.objects.filter(meter__in=meters, state=Reading.State.ACCEPTED, cause__in=LASTING).order_by()
+    ids = [meter.pk for meter in meters]
+    decided = Reading.objects.filter(meter__among=ids, state=Reading.State.ACCEPTED, cause__in=LASTING).order_by()
     for key, day, cause in decided.values_list("meter_id", "date", "cause"):
         confirmed[key].append((day, Cause(cause)))
     settings = {}
@@ -114,7 +115,7 @@ def _settings(meters: Collection[Meter]) -> dict[int, Setting]:
 
 
 def _supplies(points: Collection[int]) -> dict[int, list[Supply]]:
-    terms = ContractTerms.objects.filter(contract__supply_point__in=points).order_by("-valid_from")
+    terms = ContractTerms.objects.filter(contract__supply_point__among=points).order_by("-valid_from")
     of_contract = ("id", "supply_point_id", "start_date", "end_date", "is_vacancy")
     rows = terms.values_list("valid_from", "capacity_kw", *(f"contract__{name}" for name in of_contract))
     supplies = defaultdict(list)

@@ -7,9 +7,8 @@ from django.db.models import F
 from django.db.models.functions import Now
 from django.utils.translation import gettext_lazy as _
 
-from contracts.models import Contract
+from contracts.models import EarlierUse
 from core.models.fields import ExactField, money_field
-from core.periods import Period
 from portal.movein.spreadsheet.lines import Choices
 
 _DAYS = ("paid_to", "billed_to", "last_debit")
@@ -74,10 +73,7 @@ class OldBill(models.Model):
         DIFFERENT = "different", _("Differs")
         PROBLEM = "problem", _("Cannot be calculated")
 
-    contract = models.OneToOneField(Contract, models.CASCADE, related_name="old_bill", verbose_name=_("contract"))
-    start_date = models.DateField(_("first day"))
-    end_date = models.DateField(_("last day"))
-    kwh = ExactField()
+    use = models.OneToOneField(EarlierUse, models.CASCADE, related_name="old_bill")
     peak_kw = ExactField(null=True)
     gross = money_field(_("old bill"))
     result = models.CharField(_("result"), max_length=10, choices=Result.choices, default=Result.UNTRIED)
@@ -91,8 +87,4 @@ class OldBill(models.Model):
         verbose_name = verbose_name_plural = _("trial run")
 
     def __str__(self) -> str:
-        return str(self.contract)
-
-    @property
-    def period(self) -> Period:
-        return Period(self.start_date, self.end_date)
+        return str(self.use)

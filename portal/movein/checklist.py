@@ -34,7 +34,8 @@ def has_moved_in() -> bool:
 
 def checklist(*, today: date) -> list[Step]:
     utility, has_contracts = Utility.objects.first(), Contract.objects.exists()
-    roles = {role for own in User.objects.filter(is_active=True).values_list("roles", flat=True) for role in own}
+    staff = User.objects.filter(is_active=True, roles__overlap=[Role.OPERATOR, Role.MANAGEMENT])
+    roles = {role for own in staff.values_list("roles", flat=True) for role in own}
     can_approve = Role.MANAGEMENT in roles or bool(utility and utility.records_board_decisions)
     sheets = [own[-1].sheet for own in versions_in_force(Tariff.objects.values_list("pk", flat=True)).values()]
     results = set(OldBill.objects.values_list("result", flat=True).distinct())

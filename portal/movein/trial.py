@@ -36,8 +36,8 @@ def start_trial(*, by: User | None) -> None:
 def work_on_trial() -> int:
     """How many old bills it took."""
     with transaction.atomic():
-        waiting = OldBill.objects.filter(result=Result.WAITING).order_by("pk")
-        bills = list(waiting.select_for_update(skip_locked=True)[:BATCH_SIZE])
+        waiting = OldBill.objects.filter(result=Result.WAITING).select_related("use").order_by("pk")
+        bills = list(waiting.select_for_update(skip_locked=True, of=["self"])[:BATCH_SIZE])
         for bill, outcome in zip(bills, recalculate(bills), strict=True):
             if isinstance(outcome, Message):
                 bill.result, bill.problem = Result.PROBLEM, to_json(outcome)
@@ -52,9 +52,9 @@ def recalculate(bills: Sequence[OldBill]) -> list[Priced | Message]:
     """For each, its lines or the reason why there are none."""
     if not bills:
         return []
-    contracts = list(load_contracts(bill.contract_id for bill in bills).values())
-    cases, _ = load_cases(contracts, since=min(bill.start_date for bill in bills))
-    return [_priced(bill, cases[bill.contract_id]) for bill in bills]
+    contracts = list(load_contracts(bill.use.contract_id for bill in bills).values())
+    cases, _ = load_cases(contracts, since=min(bill.use.start_date for bill in bills))
+    return [_priced(bill, cases[bill.use.contract_id]) for bill in bills]
 
 
 def _priced(bill: OldBill, case: Case) -> Priced | Message:
@@ -65,14 +65,16 @@ def _priced(bill: OldBill, case: Case) -> Priced | Message:
         register=KWH,
         unit=MeterUnit.KWH,
         digits=12,
-        first_day=bill.start_date,
+        first_day=bill.use.start_date,
         start_value=Decimal(0),
-        readings=(Read(bill.end_date, bill.kwh),),
+        readings=(Read(bill.use.end_date, bill.use.kwh),),
     )
-    peaks = [] if bill.peak_kw is None else [(bill.end_date, bill.peak_kw)]
+    peaks = [] if bill.peak_kw is None else [(bill.use.end_date, bill.peak_kw)]
     case = replace(case, meters=[meter], billed=[], peaks=peaks)
     try:
-        supply, _ = supply_of(case, Part(period=bill.period, is_final=False, year=bill.period), may_estimate=False)
+        supply, _ = supply_of(
+            case, Part(period=bill.use.period, is_final=False, year=bill.use.period), may_estimate=False
+        )
         priced = price_supply(supply, case.tariffs)
     except Refusal as refusal:
         return refusal.message

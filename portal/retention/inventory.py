@@ -110,7 +110,7 @@ OF_A_CUSTOMER = (
     Place(BillRecipient, "bill__customer", {"document": None}),
     Place(BilledPeriod, "contract__customer", {"outdated": None}),
     Place(RunItem, "contract__customer", _message("problem")),
-    Place(OldBill, "contract__customer", _message("problem")),
+    Place(OldBill, "use__contract__customer", _message("problem")),
     Place(MonthlyNotice, "contract__customer", _message("problem")),
     Place(InstalmentPlan, "contract__customer", rewritten={"document": without_typed_texts}),
     Place(Charge, "customer", {"reason": ""} | marked("withdrawal"), {"lines_document": without_typed_texts}),

@@ -306,6 +306,16 @@ def test_an_owner_is_found_by_name_or_added_once(tariff):
     assert (first.report["new"]["owners"], second.report["new"]["owners"], Customer.objects.count()) == (1, 0, 3)
 
 
+def test_a_dry_run_says_when_a_business_would_count_as_a_consumer(tariff):
+    firm = without(ERIKA, "Vorname") | {"Nachname": "Holzbau Müller GmbH & Co. KG"}
+    stated = HANS | {"Nachname": "Weiß GbR", "Kundenart": "privat"}
+
+    [(row, key, text)] = findings(dry_run(table(firm, stated)), "notes")
+
+    assert (row, key) == (2, "name")
+    assert text.startswith("“GmbH” suggests a business, but this customer counts as a consumer")
+
+
 def test_the_trial_run_lists_the_differences_and_issues_nothing(tariff, operator):
     early = HANS | {"Kd.-Nr.": "9", "Vertragsnr.": "W-3", "Zähler-Nr.": "3", "Mandatsreferenz": "M-9"}
     early |= {"Vertragsbeginn": "01.01.2019", "Letzte Rechnung von": "01.01.2019"}
@@ -315,7 +325,7 @@ def test_the_trial_run_lists_the_differences_and_issues_nothing(tariff, operator
     start_trial(by=operator)
     assert (work_on_trial(), work_on_trial()) == (3, 0)
 
-    assert list(OldBill.objects.order_by("contract__number").values_list("result", "difference")) == [
+    assert list(OldBill.objects.order_by("use__contract__number").values_list("result", "difference")) == [
         ("same", 0),
         ("different", Decimal("2.80")),
         ("problem", None),
@@ -323,6 +333,11 @@ def test_the_trial_run_lists_the_differences_and_issues_nothing(tariff, operator
     assert (counts(), Bill.objects.count()) == (before, 0)
     [listed] = read_tables(client_of(operator).get("/admin/portal/oldbill/list.csv").content)
     assert [(row.cell(0), row.cell(6)) for row in listed.rows[1:]] == [("W-3", ""), ("W-2", "2,80"), ("W-1", "0,00")]
+
+    imported(table(without(ERIKA, "Rechnungsbetrag 2025") | {"Verbrauch 2025 (kWh)": "9.000"}))
+
+    corrected = OldBill.objects.get(use__contract__number="W-1")
+    assert (corrected.use.kwh, corrected.gross, corrected.result) == (9000, Decimal("1332.80"), "untried")
 
 
 def test_a_clause_goes_on_from_the_last_values_and_the_entitled_price_once_they_are_approved(operator):

@@ -13,6 +13,7 @@ from core.vat import STATUTORY_VAT
 from portal.movein.spreadsheet.advances import spread, vat_in, with_stated_vat
 from portal.movein.spreadsheet.columns import MAX_ROWS
 from portal.movein.spreadsheet.fields import FIELDS
+from portal.movein.spreadsheet.legal_forms import sign_of_a_business
 from portal.movein.spreadsheet.reading import read_lines
 from portal.movein.spreadsheet.template import write_template
 from tariffs.pricing.sheet import Option, OptionKind
@@ -210,3 +211,11 @@ def test_the_stated_vat_decides_between_the_rates_of_the_days_and_one_rate():
     assert rates("26.17") == [7, 7, 7, 7]
     with pytest.raises(Refusal, match=r"35\.59"):
         rates("30.00")
+
+
+def test_a_legal_form_or_an_institution_is_a_sign_of_a_business_and_a_surname_is_none():
+    businesses = ["Wohnbau eG", "MAIER GMBH", "Huber KG", "TSV 1908 e. V.", "Gemeinde Waal", "Ev. Kirchengemeinde"]
+    people = ["Egon Kagerer", "Agnes Stadtmüller", "Eva von Seeg", "Cosima Marktl", "Se-ri Park", "WEG Lindenweg 4"]
+
+    assert list(map(sign_of_a_business, businesses)) == ["eG", "GMBH", "KG", "e. V.", "Gemeinde", "Kirchengemeinde"]
+    assert not any(map(sign_of_a_business, people))

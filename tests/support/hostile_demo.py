@@ -16,7 +16,7 @@ from billing.services.payments import book_payment
 from connections.models import Order
 from connections.services.costings import draft_quote
 from connections.services.orders import attach
-from contracts.models import Rhythm, RhythmChange
+from contracts.models import EarlierUse, Rhythm, RhythmChange
 from contracts.services.agreements import submit_agreement
 from contracts.services.mandates import attach_scan, suspend_mandate
 from core.models import Approvable, OutgoingMail, State, User, Utility
@@ -127,7 +127,8 @@ def _add_what_the_demo_lacks(today):
     later = today.replace(year=today.year + 1, month=1, day=1)
     RhythmChange.objects.create(contract=contract, valid_from=later, rhythm=Rhythm.MONTHLY, requested_date=today)
     MonthlyNotice.objects.get_or_create(contract=contract, month=later)
-    OldBill.objects.create(contract=contract, start_date=contract.start_date, end_date=today, kwh=1, gross=1)
+    use = EarlierUse.objects.create(contract=contract, start_date=contract.start_date, end_date=today, kwh=1)
+    OldBill.objects.create(use=use, gross=1)
     row = movein.ERIKA | {"Nachname": ON_ONE_LINE, "Netz": "?"}
     movein.dry_run(movein.table(row), today=today, by=operator)
     new_meter(new_supply_point(contract.supply_point.network, contract.customer), today)

@@ -23,23 +23,27 @@ Result = OldBill.Result
 @admin.register(OldBill)
 class TrialAdmin(RecordAdmin):
     list_before_template = "admin/portal/movein/trial.html"
-    list_display = ["contract", "customer", "days", "use", "old", "new", "off_by", "outcome"]
+    list_display = ["contract", "customer", "days", "kwh", "old", "new", "off_by", "outcome"]
     list_filter = ["result"]
-    list_select_related = ["contract__customer"]
-    search_columns = ["contract__search_text", "contract__customer__search_text"]
+    list_select_related = ["use__contract__customer"]
+    search_columns = ["use__contract__search_text", "use__contract__customer__search_text"]
     ordering = [Abs(F("difference")).desc(nulls_first=True), "pk"]
 
-    @display(description=_("Customer"), ordering="contract__customer__name")
+    @display(description=_("Contract"), ordering="use__contract__number")
+    def contract(self, bill: OldBill) -> str:
+        return str(bill.use.contract)
+
+    @display(description=_("Customer"), ordering="use__contract__customer__name")
     def customer(self, bill: OldBill) -> str:
-        return bill.contract.customer.name
+        return bill.use.contract.customer.name
 
     @display(description=_("Period"))
     def days(self, bill: OldBill) -> str:
-        return f"{day(bill.start_date)} – {day(bill.end_date)}"
+        return f"{day(bill.use.start_date)} – {day(bill.use.end_date)}"
 
-    @display(description=_("Use in kWh"), ordering="kwh")
-    def use(self, bill: OldBill) -> str:
-        return number(bill.kwh)
+    @display(description=_("Use in kWh"), ordering="use__kwh")
+    def kwh(self, bill: OldBill) -> str:
+        return number(bill.use.kwh)
 
     @display(description=_("Old bill"), ordering="gross")
     def old(self, bill: OldBill) -> str:
@@ -100,5 +104,5 @@ class TrialAdmin(RecordAdmin):
             context["problem"] = priced
         else:
             context |= {"shown": shown_lines(priced), "difference": priced.gross - bill.gross}
-        title = _("Trial run for contract %(number)s") % {"number": bill.contract}
+        title = _("Trial run for contract %(number)s") % {"number": bill.use.contract}
         return self.page(request, "admin/portal/movein/old_bill.html", title=title, record=bill, context=context)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from contracts.metering.files.columns import MAX_COLUMNS, Columns, Layout
 from contracts.metering.files.units import units_in
 from core.messages import Refusal
-from core.tables import Row, Table, fold, read_tables
+from core.tables import Row, Table, fold
 from core.tables.header import MAX_TITLE_ROWS
 from portal.movein.spreadsheet.fields import FIELDS, Field, option_field
 from tariffs.pricing.sheet import Option
@@ -52,10 +52,6 @@ class Book:
             ):
                 matches.setdefault(keys[0], []).append(column)
         return {key: found[0] for key, found in matches.items() if len(found) == 1}
-
-
-def open_book(data: bytes, *, options: Sequence[Option] = ()) -> Book:
-    return book_from(read_tables(data), options=options)
 
 
 def book_from(tables: Sequence[Table], *, options: Sequence[Option] = ()) -> Book:

@@ -48,12 +48,13 @@ class Line:
 
     @property
     def is_faulty(self) -> bool:
-        return any(finding.is_problem for finding in self.findings)
+        return bool(self.findings) and any(finding.is_problem for finding in self.findings)
 
     def lacks(self, *keys: str) -> bool:
         """Whether these are all empty, as opposed to given or found faulty."""
-        faulty = {finding.key for finding in self.findings if finding.is_problem}
-        return not any(key in self.values or key in faulty for key in keys)
+        if not self.values.keys().isdisjoint(keys):
+            return False
+        return not self.findings or not any(finding.is_problem and finding.key in keys for finding in self.findings)
 
     def problem(self, key: str, text: Message) -> None:
         self.findings.append(Finding(key, text, is_problem=True))

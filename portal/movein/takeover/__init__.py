@@ -12,7 +12,7 @@ from portal.movein.takeover.customers import take_customers
 from portal.movein.takeover.instalments import take_instalments
 from portal.movein.takeover.mandates import take_mandates
 from portal.movein.takeover.meters import take_meters
-from portal.movein.takeover.old_books import take_balances, take_earlier_uses, take_old_bills
+from portal.movein.takeover.old_books import take_balances, take_old_bills
 from portal.movein.takeover.owners import take_owners
 from portal.movein.takeover.values import check_values
 
@@ -23,7 +23,6 @@ _STEPS: Sequence[tuple[Callable[[Batch], None], int]] = (
     (take_contracts, 35),
     (take_owners, 37),
     (take_meters, 50),
-    (take_earlier_uses, 51),
     (take_old_bills, 52),
     (take_instalments, 90),
     (take_balances, 95),

@@ -10,7 +10,6 @@ from django.db.models import Model
 
 from contracts.models import Contract, Customer
 from core.models import User
-from core.periods import DAY
 from portal.movein.spreadsheet.lines import Choices, Line
 from tariffs.models import Tariff
 
@@ -30,6 +29,10 @@ class Batch:
     new: Counter[str] = field(default_factory=Counter)
     changed: Counter[str] = field(default_factory=Counter)
     sums: dict[str, Decimal] = field(default_factory=lambda: defaultdict(Decimal))
+
+    @property
+    def by_id(self) -> int | None:
+        return self.by.pk if self.by else None
 
     def drop_faulty(self) -> None:
         self.lines = [line for line in self.lines if not line.is_faulty]
@@ -53,10 +56,6 @@ def assign(record: Model, values: Mapping[str, Any]) -> list[str]:
     for name in names:
         setattr(record, name, values[name])
     return names
-
-
-def first_day_to_bill(contract: Contract) -> date:
-    return contract.billed_elsewhere_to + DAY if contract.billed_elsewhere_to else contract.start_date
 
 
 def analyse(*models: type[Model]) -> None:

@@ -11,7 +11,7 @@ from contracts.models import Contract, ContractTerms, Meter, SupplyPoint
 from contracts.services.contracts import save_contract, set_terms
 from contracts.services.numbers import next_numbers
 from contracts.services.supply_points import note_change
-from core.bulk import insert_rows
+from core.bulk import insert_rows, new_row
 from core.messages import Message, Refusal
 from portal.movein.spreadsheet.lines import Line
 from portal.movein.spreadsheet.reading import grouped, identity, record_key
@@ -87,14 +87,16 @@ class _Taker:
         note_change(*self.changed_points)
         insert_rows(self.new_points)
         for contract, _ in self.new:
-            contract.supply_point_id = contract.supply_point.pk
+            # It has its id now. Setting only that would make Django load it again.
+            contract.supply_point = contract.supply_point
         unnumbered = [contract for contract, _ in self.new if not contract.number]
         insert_rows(contract for contract, _ in self.new if contract.number)
         for contract, number in zip(unnumbered, next_numbers(Contract, prefix="V", count=len(unnumbered)), strict=True):
             contract.number = number
         insert_rows(unnumbered)
         insert_rows(
-            ContractTerms(
+            new_row(
+                ContractTerms,
                 contract_id=contract.pk,
                 valid_from=contract.start_date,
                 tariff_id=self.batch.tariffs[line].pk,
@@ -139,7 +141,8 @@ class _Taker:
                 ),
             )
         self.addresses.add(address)
-        point = SupplyPoint(network_id=self.batch.tariffs[line].network_id, owner_id=self.batch.customers[line].pk)
+        network, owner = self.batch.tariffs[line].network_id, self.batch.customers[line].pk
+        point = new_row(SupplyPoint, network_id=network, owner_id=owner)
         self.new_points.append(point)
         return point
 
@@ -152,7 +155,8 @@ class _Taker:
             line.note("start", Message("Without a first day, the contract starts with the last billed year."))
         if line["instalment"] is not None:
             values["instalments"] = line["per_year"] if line["instalment"] else 0
-        contract = Contract(number=line["contract_number"] or "", customer_id=self.batch.customers[line].pk, **values)
+        number, customer = line["contract_number"] or "", self.batch.customers[line]
+        contract = new_row(Contract, number=number, customer_id=customer.pk, **values)
         for other in self.at_point[id(point)]:
             if max(one.start_date for one in (contract, other)) <= min(
                 one.end_date or date.max for one in (contract, other)

@@ -6,8 +6,10 @@ from collections.abc import Hashable
 from contracts.metering.files.found import number_key
 from contracts.models import Contract, Customer
 from contracts.services.numbers import next_numbers
-from core.bulk import insert_rows
+from contracts.services.telling import tell_old_address
+from core.bulk import insert_rows, new_row
 from core.messages import Message
+from portal.movein.spreadsheet.legal_forms import sign_of_a_business
 from portal.movein.spreadsheet.lines import Line, share
 from portal.movein.spreadsheet.reading import customer_key, grouped, identity, record_key
 from portal.movein.takeover.batch import Batch, assign, given
@@ -31,16 +33,20 @@ def take_customers(batch: Batch) -> None:
                     "customer_number", Message("The customer of this number has been erased. Give another number.")
                 )
             continue
+        old_email = found[0].email if found else ""
         if not found:
             kind = Customer.Kind.BUSINESS if line["company"] else Customer.Kind.CONSUMER
-            new.append(customer := Customer(number=line["customer_number"] or "", **{"kind": kind} | values))
+            new.append(customer := new_row(Customer, number=line["customer_number"] or "", **{"kind": kind} | values))
         elif names := assign(customer := found[0], values):
             if (other := seen.get(customer.pk)) is not None:
                 line.problem("name", Message("%(place)s says something else.", place=other.row.place))
             elif "name" in names:
                 line.note("name", Message("The stored customer of this number has another name, which is replaced."))
             customer.save(update_fields=names)
+            tell_old_address(customer, old=old_email)
             batch.changed["customers"] += 1
+        if customer.kind == Customer.Kind.CONSUMER and not line["kind"]:
+            _note_a_business(line)
         if found:
             seen[customer.pk] = line
         batch.customers |= dict.fromkeys(group, customer)
@@ -50,6 +56,16 @@ def take_customers(batch: Batch) -> None:
         customer.number = number
     insert_rows(unnumbered)
     batch.new["customers"] = len(new)
+
+
+def _note_a_business(line: Line) -> None:
+    if sign := line["company"] or sign_of_a_business(line["name"]):
+        text = Message(
+            "“%(word)s” suggests a business, but this customer counts as a consumer, which changes default interest "
+            "and fees. Give the kind in a column “Kundenart”, or change it on the customer's page.",
+            word=sign,
+        )
+        line.note("company" if line["company"] else "name", text)
 
 
 class _Known:

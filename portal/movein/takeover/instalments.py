@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
+from functools import lru_cache
 
 from billing.calculation.instalments import Plan, Schedule
 from billing.calculation.parts import billing_year
@@ -21,7 +22,7 @@ from core.values import replace
 from core.working_days import next_working_day
 from portal.movein.spreadsheet.advances import Advance, spread, vat_in, with_stated_vat
 from portal.movein.spreadsheet.lines import Line
-from portal.movein.takeover.batch import Batch, analyse, first_day_to_bill
+from portal.movein.takeover.batch import Batch, analyse
 from portal.movein.takeover.old_books import TAKEN_OVER
 
 
@@ -43,12 +44,12 @@ class _Taker:
         self.batch, self.paid_to, self.text = batch, batch.choices.paid_to, in_german(TAKEN_OVER)
         self.planner = Planner(ids, today=batch.today, earliest=batch.today)
         self.newest = newest_plans(ids)
-        self.billed = set(BilledPeriod.objects.filter(contract__in=ids).values_list("contract_id", flat=True))
-        entries = Entry.objects.filter(contract__in=ids).order_by()
+        self.billed = set(BilledPeriod.objects.filter(contract__among=ids).values_list("contract_id", flat=True))
+        entries = Entry.objects.filter(contract__among=ids).order_by()
         taken = entries.filter(taken_over__isnull=False, reversal=None)
         self.received = {key: -amount for key, amount in taken.values_list("contract_id", "amount")}
         self.booked: dict[int, list[Entry]] = defaultdict(list)
-        for entry in entries.filter(kind=Entry.Kind.INSTALMENT).exclude(contract__in=list(self.received)):
+        for entry in entries.filter(kind=Entry.Kind.INSTALMENT).exclude(contract__among=self.received):
             self.booked[entry.contract_id or 0].append(entry)
         self.plans: list[InstalmentPlan] = []
         self.advances: dict[Contract, list[Advance]] = {}
@@ -63,7 +64,7 @@ class _Taker:
             if row.plan.reason != self.text:
                 line.note("instalment", Message("The contract has a plan that was made in Vorlauf, which stays."))
                 return
-        first = max(self.paid_to + DAY, first_day_to_bill(contract))
+        first = max(self.paid_to + DAY(contract))
         if contract.end_date and not self._days(line, contract, Period(first, max(first, contract.end_date))):
             return
         proposal = self.planner.agreed(contract, valid_from=first, per_year=line["per_year"], amount=line["instalment"])
@@ -94,7 +95,7 @@ class _Taker:
             if received:
                 line.note("received", Message("The contract has been billed in Vorlauf, so this is not booked."))
             return
-        first, each = first_day_to_bill(contract), line["instalment"] or ZERO
+        first, each = contract.first_day_to_bill, line["instalment"] or ZERO
         case = self.planner.cases[contract.pk]
         last = min(max(billing_year(case.terms, case.tariffs, first).end, self.paid_to), contract.end_date or date.max)
         days = self._days(line, contract, Period(first, max(first, last))) if each else []
@@ -140,15 +141,14 @@ class _Taker:
         schedule = Schedule(
             valid_from=period.start, per_year=line["per_year"], due_day=self.planner.due_day, first_month=month
         )
-        return list(schedule.days_in(period))
+        return list(_days_in(schedule, period))
 
     def _book_advances(self) -> None:
         state, debits, payments, pairs = the_utility().state, [], [], []
         days = {one.day for own in self.advances.values() for one in own}
         due = {day: next_working_day(day, state=state) for day in days}
-        by = self.batch.by.pk if self.batch.by else None
         for contract, advances in self.advances.items():
-            shared = {"customer_id": contract.customer_id, "contract_id": contract.pk, "booked_by_id": by}
+            shared = {"customer_id": contract.customer_id, "contract_id": contract.pk, "booked_by_id": self.batch.by_id}
             total = sum((one.received for one in advances), ZERO)
             payment = new_row(
                 Entry,
@@ -156,6 +156,7 @@ class _Taker:
                 date=self.paid_to,
                 due_date=self.paid_to,
                 amount=-total,
+                open_amount=-total,
                 text=self.text,
                 **shared,
             )
@@ -167,6 +168,7 @@ class _Taker:
                     date=min(one.day, self.paid_to),
                     due_date=due[one.day],
                     amount=one.amount,
+                    open_amount=one.amount,
                     supply_date=one.day,
                     vat_percent=one.percent,
                     **shared,
@@ -175,11 +177,16 @@ class _Taker:
                 pairs += [(debit, payment, one.received)] if one.received else []
         insert_rows([*debits, *payments])
         analyse(Entry)
-        insert_rows(TakenOverPayment(entry_id=payment.pk) for payment in payments)
+        insert_rows(new_row(TakenOverPayment, entry_id=payment.pk) for payment in payments)
         insert_rows(
             new_row(Allocation, debit_id=debit.pk, credit_id=payment.pk, amount=amount, date=self.paid_to)
             for debit, payment, amount in pairs
         )
+
+
+@lru_cache(maxsize=256)
+def _days_in(schedule: Schedule, period: Period) -> tuple[date, ...]:
+    return tuple(schedule.days_in(period))
 
 
 def _shortfall(amount: Decimal, *, is_demanded: bool) -> Message:

@@ -10,7 +10,7 @@ from contracts.models import Contract, Mandate
 from contracts.models.mandates import check_bic
 from contracts.queries.mandates import Mandates, creditor_id
 from contracts.services.mandates import record_mandate
-from core.bulk import insert_rows
+from core.bulk import insert_rows, new_row
 from core.i18n import in_german
 from core.messages import Message, Refusal
 from core.queries import the_utility
@@ -63,7 +63,8 @@ class _Taker:
         if len(group) > 1 and not is_for_all:
             raise Refusal("A mandate is for one contract or for all of a customer's, and this one is for some.")
         contract = self.batch.contracts[line]
-        mandate = Mandate(
+        mandate = new_row(
+            Mandate,
             customer_id=customer.pk,
             contract_id=None if is_for_all and (customer.pk, contract.pk) not in self.standing else contract.pk,
             creditor_id=self.creditor,
@@ -107,10 +108,10 @@ def _mark_as_announced(contracts: Sequence[Contract], batch: Batch) -> None:
     customers = {contract.pk: contract.customer_id for contract in contracts}
     mandates = Mandates(set(customers.values()))
     plans = InstalmentPlan.objects.filter(
-        contract__in=list(customers), document__reason=in_german(TAKEN_OVER), pre_notifications=None
+        contract__among=customers, document__reason=in_german(TAKEN_OVER), pre_notifications=None
     )
     insert_rows(
-        PreNotification(mandate_id=mandate.pk, plan_id=plan, date=batch.today, first_date=batch.today)
+        new_row(PreNotification, mandate_id=mandate.pk, plan_id=plan, date=batch.today, first_date=batch.today)
         for plan, contract in plans.values_list("pk", "contract_id")
         if (mandate := mandates.usable(customers[contract], contract, day=batch.today))
     )

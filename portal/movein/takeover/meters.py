@@ -9,12 +9,12 @@ from contracts.metering.plausibility import BACKWARDS, Cause
 from contracts.models import Contract, ContractTerms, Customer, Meter, Reading, SupplyPoint
 from contracts.services.meters import save_meter
 from contracts.services.readings import Entry, Result, add_readings, reject_readings
-from core.bulk import insert_rows
+from core.bulk import insert_rows, new_row
 from core.messages import Message, Refusal
 from core.periods import DAY
 from portal.movein.spreadsheet.lines import Line
 from portal.movein.spreadsheet.reading import grouped
-from portal.movein.takeover.batch import Batch, analyse, assign, first_day_to_bill, given
+from portal.movein.takeover.batch import Batch, analyse, assign, given
 from portal.movein.takeover.values import METER
 from tariffs.pricing.sheet import KWH
 
@@ -32,7 +32,7 @@ def take_meters(batch: Batch) -> None:
     for group in grouped((line for line in batch.lines if line["meter"]), lambda line: number_key(line["meter"])):
         line = min(group, key=lambda one: batch.contracts[one].start_date)
         contract = batch.contracts[line]
-        day = first_day_to_bill(contract) - DAY
+        day = contract.first_day_to_bill - DAY
         with line.checking("meter"):
             if meter := known.get(number_key(line["meter"])):
                 _update(meter, line, day, batch)
@@ -40,7 +40,8 @@ def take_meters(batch: Batch) -> None:
                 raise Refusal("The supply point has meter %(meter)s. Exchange it on its own page.", meter=others)
             else:
                 digits = max(len(str(int(one[key] or 0))) for one in group for key in ("billed_reading", "reading"))
-                meter = Meter(
+                meter = new_row(
+                    Meter,
                     supply_point_id=contract.supply_point_id,
                     number=line["meter"],
                     fitted_date=day,
@@ -73,7 +74,7 @@ def _add_readings(meters: dict[Line, Meter], batch: Batch) -> None:
     wanted: list[tuple[Line, str, Entry]] = []
     billed = "billed_reading" if "billed_reading" in batch.choices.columns else "reading"
     for line, meter in meters.items():
-        day = first_day_to_bill(batch.contracts[line]) - DAY
+        day = batch.contracts[line].first_day_to_bill - DAY
         # A meter that was entered by hand, as fitted on the first day, holds this state already.
         if day <= batch.today and (day + DAY, line["billed_reading"]) != (meter.fitted_date, meter.start_value):
             wanted.append((line, billed, Entry(meter_id=meter.pk, day=day, value=line["billed_reading"])))

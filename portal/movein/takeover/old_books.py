@@ -6,49 +6,43 @@ from decimal import Decimal
 from billing.calculation.planning import year_to
 from billing.models import Bill, Entry
 from billing.services.ledger import settle_accounts
-from contracts.models import Contract, EarlierUse
-from core.bulk import insert_rows
+from contracts.models import EarlierUse
+from core.bulk import insert_rows, new_row
 from core.i18n import in_german
 from core.messages import Message
 from portal.models import OldBill
-from portal.movein.spreadsheet.lines import Line
 from portal.movein.takeover.batch import Batch, assign
 
 TAKEN_OVER = Message("Taken over from the earlier books")
 
 
-def take_earlier_uses(batch: Batch) -> None:
-    uses = [
-        EarlierUse(contract_id=contract.pk, **_last_use(line, contract))
-        for line, contract in batch.each_contract()
-        if line["last_use"] is not None and line["billed_to"]
-    ]
-    EarlierUse.objects.filter(contract__in=[use.contract_id for use in uses]).delete()
-    insert_rows(use for use in uses if use.start_date <= use.end_date)
-
-
-def _last_use(line: Line, contract: Contract) -> dict[str, object]:
-    first_day = max(contract.start_date, line["last_from"] or year_to(line["billed_to"]).start)
-    return {"start_date": first_day, "end_date": line["billed_to"], "kwh": line["last_use"]}
-
-
 def take_old_bills(batch: Batch) -> None:
-    known, new = {bill.contract_id: bill for bill in OldBill.objects.all()}, []
+    """The use serves the first bills' comparison. With the bill's total, it also serves the trial run."""
+    uses = {use.contract_id: use for use in EarlierUse.objects.all()}
+    bills = {bill.use_id: bill for bill in OldBill.objects.all()}
+    new_uses, new_bills = [], []
     for line, contract in batch.each_contract():
-        if line["last_total"] is None or not line["billed_to"]:
+        if line["last_use"] is None or not line["billed_to"]:
             continue
-        values = {
-            **_last_use(line, contract),
-            "peak_kw": line["last_peak"],
-            "gross": line["last_total"],
-        }
-        if contract.pk not in known:
-            new.append(OldBill(contract_id=contract.pk, **values))
-        elif assign(known[contract.pk], values):
+        first_day = max(contract.start_date, line["last_from"] or year_to(line["billed_to"]).start)
+        if first_day > line["billed_to"]:
+            continue
+        used = {"start_date": first_day, "end_date": line["billed_to"], "kwh": line["last_use"]}
+        billed = {} if line["last_total"] is None else {"peak_kw": line["last_peak"], "gross": line["last_total"]}
+        if contract.pk not in uses:
+            new_uses.append(new_row(EarlierUse, contract_id=contract.pk, **used))
+        use = uses.get(contract.pk) or new_uses[-1]
+        if changes := assign(use, used):
+            use.save(update_fields=changes)
+        if use.pk not in bills:
+            new_bills += [(use, billed)] if billed else []
+        elif assign(bills[use.pk], billed) or changes:
             untried = {"result": OldBill.Result.UNTRIED, "calculated": None, "problem": None}
-            OldBill.objects.filter(contract=contract).update(**values, **untried)
+            OldBill.objects.filter(use=use).update(**billed, **untried)
             batch.changed["old_bills"] += 1
-    batch.new["old_bills"] = len(insert_rows(new))
+    insert_rows(new_uses)
+    insert_rows(new_row(OldBill, use_id=use.pk, **billed) for use, billed in new_bills)
+    batch.new["old_bills"] = len(new_bills)
 
 
 def take_balances(batch: Batch) -> None:
@@ -80,7 +74,8 @@ def take_balances(batch: Batch) -> None:
                 line.note(key, Message("Another contract of this customer has the same balance. Both are booked."))
             amounts[customer].add(amount)
             entries.append(
-                Entry(
+                new_row(
+                    Entry,
                     customer_id=customer,
                     contract_id=contract.pk,
                     kind=Entry.Kind.OPENING,
@@ -88,7 +83,7 @@ def take_balances(batch: Batch) -> None:
                     due_date=batch.choices.paid_to,
                     amount=amount,
                     text=text,
-                    booked_by=batch.by,
+                    booked_by_id=batch.by_id,
                 )
             )
             batch.sums["owed" if amount > 0 else "credit"] += abs(amount)

@@ -52,10 +52,14 @@ def check_values(batch: Batch) -> None:
     tariffs = list(Tariff.objects.select_related("network"))
     sheets = load_catalogue(tariff.pk for tariff in tariffs).tariffs
     found: dict[tuple[str, str], Tariff] = {}
+    passed: set[tuple[str, object]] = set()
     for line in batch.lines:
-        for key in [key for key in line.values if key in fields and (key not in ("iban", "bic") or line["reference"])]:
+        for key, value in line.values.items():
+            if key not in fields or (key, value) in passed or (key in ("iban", "bic") and not line["reference"]):
+                continue
             try:
-                fields[key].run_validators(line[key])
+                fields[key].run_validators(value)
+                passed.add((key, value))
             except ValidationError as error:
                 if not any(finding.key == key and finding.is_problem for finding in line.findings):
                     line.problem(key, Message("%(name)s", name=" ".join(error.messages)))
