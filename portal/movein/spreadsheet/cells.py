@@ -66,8 +66,15 @@ class CellReader:
         self._numbers = NumberReader((_bare(field, cell) for field, cell in cells if field.kind in _FIGURES), mark=mark)
         self._moments = MomentReader(cell for field, cell in cells if field.kind is Kind.DAY)
         self._today = today
+        self._known: dict[tuple[str, type, str], Any] = {}
 
     def read(self, field: Field, cell: str, *, row: Row) -> Any:
+        """Days, places and amounts repeat from row to row. A workbook's own number is another type than a typed one."""
+        if (key := (field.key, type(cell), cell)) not in self._known:
+            self._known[key] = self._read(field, cell, row)
+        return self._known[key]
+
+    def _read(self, field: Field, cell: str, row: Row) -> Any:
         if _FORMULA_ERROR.fullmatch(cell):
             raise Refusal("The spreadsheet shows the error “%(text)s” here.", text=cell[:40])
         match field.kind:
