@@ -57,7 +57,7 @@ def _spaces(gap: int, widths: Mapping[str, int]) -> str:
 
 @cache
 def _widths(is_bold: bool) -> dict[str, int]:
-    from fontTools.ttLib import TTFont  # type: ignore[import-untyped]
+    from fontTools.ttLib import TTFont
 
     with (FONT_DIR / FONTS["asset:semibold" if is_bold else "asset:regular"]).open("rb") as file:
         font = TTFont(file)

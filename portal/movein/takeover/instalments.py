@@ -64,7 +64,7 @@ class _Taker:
             if row.plan.reason != self.text:
                 line.note("instalment", Message("The contract has a plan that was made in Vorlauf, which stays."))
                 return
-        first = max(self.paid_to + DAY(contract))
+        first = max(self.paid_to + DAY, contract.first_day_to_bill)
         if contract.end_date and not self._days(line, contract, Period(first, max(first, contract.end_date))):
             return
         proposal = self.planner.agreed(contract, valid_from=first, per_year=line["per_year"], amount=line["instalment"])
