@@ -1,6 +1,6 @@
 """Individually agreed prices."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import partial
@@ -36,6 +36,7 @@ from contracts.services.agreements import (
 )
 from core.admin.approval import ApprovableAdmin
 from core.admin.base import MenuEntry, Section, admin_url, signed_in
+from core.admin.history import Described
 from core.messages import Refusal
 from core.roles import Role, require_role
 from core.templatetags.vorlauf import number, say
@@ -188,11 +189,8 @@ class AgreedPriceAdmin(PanelAdmin, ApprovableAdmin):
         lines = [(wording.title(one), wording.arithmetic(one), wording.derivation(one)) for one in effect.after.lines]
         return context | {"effect": effect, "lines": lines}
 
-    def history_view(self, request: HttpRequest, object_id: str, extra_context: Any = None) -> HttpResponse:
-        page: Any = super().history_view(request, object_id, extra_context)
-        shown = page.context_data
-        shown["entries"] = in_sheet_words(shown["entries"], contract=shown["original"].contract)
-        return page  # type: ignore[no-any-return]
+    def worded_history(self, entries: Iterable[Described], record: Any) -> Iterable[Described]:
+        return in_sheet_words(entries, contract=record.contract)
 
     def add_view(self, request: HttpRequest, form_url: str = "", extra_context: Any = None) -> HttpResponse:
         require_role(signed_in(request), Role.OPERATOR)

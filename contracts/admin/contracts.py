@@ -1,5 +1,6 @@
 """Contracts."""
 
+from collections.abc import Iterable
 from datetime import date
 from functools import partial
 from typing import Any
@@ -27,6 +28,7 @@ from contracts.rules.term import term_dates, term_warnings
 from contracts.services import contracts, requests
 from contracts.services.opening import open_contract
 from core.admin.base import MenuEntry, Section, signed_in
+from core.admin.history import Described
 from core.periods import add_months
 from core.roles import Role, require_role
 from core.templatetags.vorlauf import day, number
@@ -139,11 +141,8 @@ class ContractAdmin(PanelAdmin):
             .order_by("-fitted_date", "-id"),
         }
 
-    def history_view(self, request: HttpRequest, object_id: str, extra_context: Any = None) -> HttpResponse:
-        page: Any = super().history_view(request, object_id, extra_context)
-        shown = page.context_data
-        shown["entries"] = in_sheet_words(shown["entries"], contract=shown["original"])
-        return page  # type: ignore[no-any-return]
+    def worded_history(self, entries: Iterable[Described], record: Any) -> Iterable[Described]:
+        return in_sheet_words(entries, contract=record)
 
     def delete_model(self, request: HttpRequest, obj: Contract) -> None:
         contracts.delete_contract(obj, by=signed_in(request))

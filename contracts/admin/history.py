@@ -1,6 +1,6 @@
 """A contract's audit trail in the words of its price sheets, where the rows hold only keys."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from django.utils.text import capfirst
@@ -14,7 +14,7 @@ from tariffs.models import Tariff
 from tariffs.queries.sheets import load_catalogue
 
 
-def in_sheet_words(entries: Iterable[Described], *, contract: Contract) -> list[Described]:
+def in_sheet_words(entries: Iterable[Described], *, contract: Contract) -> Iterator[Described]:
     tariffs = Tariff.objects.filter(network=contract.supply_point.network_id).values_list("pk", flat=True)
     own = {str(terms.tariff_id) for terms in contract.terms.all()}
     catalogue = load_catalogue(tariffs).tariffs
@@ -34,7 +34,8 @@ def in_sheet_words(entries: Iterable[Described], *, contract: Contract) -> list[
         )
         return Change(label, say(old[1]), say(new[1]))
 
-    return [replace(entry, changes=[worded(change) for change in entry.changes]) for entry in entries]
+    for entry in entries:
+        yield replace(entry, changes=[worded(change) for change in entry.changes])
 
 
 def _label(model: Any, name: str) -> str:

@@ -55,7 +55,7 @@ class PageList:
             for keys in batches(page.paginator.object_list[first : first + MAX_CALCULATED_ROWS], 500):
                 yield from work_out(keys)
 
-        note = _("A file holds %(count)s contracts, from this page on.") % {"count": number(MAX_CALCULATED_ROWS)}
+        note = _("A file holds %(count)s rows, from this page on.") % {"count": number(MAX_CALCULATED_ROWS)}
         return cls(name, title, records(), columns, note if is_long else "")
 
     def rows(self) -> Iterator[list[Cell]]:

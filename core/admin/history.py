@@ -63,9 +63,9 @@ def describe(entry: AuditEntry) -> Described:
     return Described(entry, str(capfirst(model._meta.verbose_name)) if model else entry.table, changes)
 
 
-def history_file(entries: Iterable[AuditEntry]) -> PageList:
+def history_file(entries: Iterable[Described]) -> PageList:
     def changes() -> Iterator[tuple[Described, Change]]:
-        for described in map(describe, entries):
+        for described in entries:
             yield from ((described, change) for change in described.changes or [Change("", "", "")])
 
     columns = {

@@ -20,6 +20,7 @@ from contracts.models import Reading
 from contracts.queries.meters import Stop, charges_peaks, in_walking_order, register_labels, stops
 from contracts.services.readings import Entry, Result, type_readings
 from core.admin.base import RecordAdmin, signed_in
+from core.admin.export import PageList
 from core.admin.forms import AdminForm
 from core.downloads import download
 from core.forms import DayField, NumberField
@@ -63,6 +64,17 @@ class Row:
         return self.stop.meter.register == KWH
 
 
+_COLUMNS = {
+    _("place"): lambda stop: stop.meter.supply_point or stop.meter.feeds,
+    _("Customer"): lambda stop: stop.customer,
+    _("Meter"): lambda stop: stop.meter.number,
+    _("Last read on"): lambda stop: stop.last and stop.last.date,
+    _("Last reading"): lambda stop: stop.last and stop.last.value,
+    _("unit"): lambda stop: stop.meter.unit,
+    _("reading"): lambda stop: stop.of_the_day[0].value if stop.of_the_day else None,
+}
+
+
 def type_round(page: RecordAdmin, request: HttpRequest) -> HttpResponse:
     form = RoundForm(request.GET or None, initial={"day": timezone.localdate()})
     context: dict[str, Any] = {"form": form}
@@ -77,6 +89,9 @@ def type_round(page: RecordAdmin, request: HttpRequest) -> HttpResponse:
         context |= {
             "page": listed,
             "rows": rows,
+            "file": PageList.calculated(
+                "round", _("Type in readings"), listed, lambda keys: stops(keys, day), _COLUMNS
+            ),
             "day": day,
             "with_peaks": charges_peaks(form.cleaned_data["network"]) or any(row.typed.get("peak") for row in rows),
             "stored": len(stored),
