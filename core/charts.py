@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from html import escape
 from itertools import groupby
 from math import ceil, floor
@@ -44,16 +45,23 @@ class _Frame:
     slots: int
     ticks: Sequence[Fraction]
 
-    @property
+    @cached_property
     def slot(self) -> Fraction:
         return Fraction(self.right - self.left, self.slots)
 
     def x(self, position: int) -> Fraction:
-        return self.left + self.slot * position + self.slot / 2
+        return self.left + Fraction((self.right - self.left) * (2 * position + 1), 2 * self.slots)
+
+    @cached_property
+    def _scale(self) -> Fraction:
+        return (self.bottom - self.top) / (self.ticks[-1] - self.ticks[0])
+
+    @cached_property
+    def zero(self) -> Fraction:
+        return self.bottom + self.ticks[0] * self._scale
 
     def y(self, value: Exact) -> Fraction:
-        share = (Fraction(value) - self.ticks[0]) / (self.ticks[-1] - self.ticks[0])
-        return self.bottom - share * (self.bottom - self.top)
+        return self.zero - Fraction(value) * self._scale
 
 
 def chart(
@@ -147,10 +155,11 @@ def _background(
 
 def _bars(plot: Plot, frame: _Frame, *, colour: str, number: int, count: int) -> Iterator[str]:
     width = min(frame.slot * Fraction(3, 4) / count, Fraction(64))
+    shift = width * (number - Fraction(count, 2))
     for position, value in enumerate(plot.values):
         if value is not None:
-            top, bottom = sorted([frame.y(value), frame.y(0)])
-            x = frame.x(position) + width * (number - Fraction(count, 2))
+            top, bottom = sorted([frame.y(value), frame.zero])
+            x = frame.x(position) + shift
             fill = "white" if position in plot.hollow else colour
             yield _tag("rect", x=x, y=top, width=width, height=bottom - top, fill=fill, stroke=colour)
 

@@ -14,8 +14,7 @@ from billing.models.bills import DOCUMENT_COLUMNS
 from billing.queries.account import balance_of, open_items
 from contracts.admin.customers import CustomerAdmin
 from contracts.models import Customer
-from core.admin.base import admin_url
-from portal.queries.search import find_customers
+from portal.queries.search import customers_numbered, find_customers
 
 ROWS = 6
 
@@ -40,9 +39,9 @@ class CustomerOverviewAdmin(CustomerAdmin):
         if not self.has_view_permission(request):
             raise PermissionDenied
         text = request.GET.get("q", "")
-        found = list(find_customers(text).order_by()[:2])
+        found = list(customers_numbered(text) or find_customers(text).order_by().values_list("pk", flat=True)[:2])
         if len(found) == 1:
-            return HttpResponseRedirect(admin_url(found[0]))
+            return HttpResponseRedirect(reverse("admin:contracts_customer_change", args=found))
         return HttpResponseRedirect(f"{reverse('admin:contracts_customer_changelist')}?{urlencode({'q': text})}")
 
     def panel_context(self, request: HttpRequest, record: Customer) -> dict[str, Any]:

@@ -34,7 +34,7 @@ NOTICES_PER_PAGE = 25
 _NOTICE_COLUMNS = {
     _("Contract"): lambda one: one.contract,
     _("Customer"): lambda one: one.contract.customer.name,
-    _("kWh a year"): lambda one: one.cost and one.cost.kwh,
+    _("Yearly use in kWh"): lambda one: one.cost and one.cost.kwh,
     _("Before, gross"): lambda one: one.cost and one.cost.before,
     _("New, gross"): lambda one: one.cost and one.cost.after,
     _("Difference"): lambda one: one.cost and one.cost.difference,

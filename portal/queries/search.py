@@ -5,7 +5,7 @@ import re
 from django.db.models import QuerySet
 
 from billing.models import Bill
-from contracts.models import Customer, Mandate
+from contracts.models import Contract, Customer, Mandate
 from contracts.queries.customers import CUSTOMER_COLUMNS
 from core.search import found
 
@@ -21,3 +21,12 @@ def find_customers(text: str) -> QuerySet[Customer]:
     if keys := [row["customer"] for row in exact]:
         return Customer.objects.filter(pk__in=keys)
     return found(Customer.objects.all(), text, *CUSTOMER_COLUMNS)
+
+
+def customers_numbered(text: str) -> set[int]:
+    """The ids of those who have just this customer, contract or meter number."""
+    number, contracts = text.replace("\0", "").strip(), Contract.objects.order_by().values_list("customer", flat=True)
+    own = Customer.objects.filter(number=number).order_by().values_list("pk", flat=True)
+    return set(
+        own.union(contracts.filter(number=number.upper()), contracts.filter(supply_point__meters__number=number))
+    )

@@ -1,3 +1,4 @@
+import re
 from datetime import date, timedelta
 
 import pytest
@@ -37,6 +38,7 @@ def test_a_release_that_is_sent_twice_sends_one_letter_and_a_threat_starts_untic
     owing()
     (proposal,), client = proposed(today), client_of(operator)
     assert " checked>" not in client.get(PROPOSALS).text
+    assert re.search(r"\nErika Muster \(10001\);.*;Ja;", client.get(PROPOSALS, {"csv": "proposals"}).text)
 
     first, second = (client.post(f"{PROPOSALS}release/", {"chosen": f"{proposal.pk}-1-1"}, follow=True) for _ in "12")
 

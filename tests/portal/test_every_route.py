@@ -3,6 +3,8 @@
 import re
 from collections import defaultdict
 from dataclasses import dataclass, field
+from functools import partial
+from html import unescape
 from unittest import mock
 
 import pytest
@@ -19,9 +21,19 @@ from portal.site.policy import ADMIN_POLICY, POLICY
 from tests.support import stays_text
 from tests.support.hostile_demo import TAG, hostile_demo
 from tests.support.routes import Addresses, routes
-from tests.support.walk import TABLE, Callers, Table, faults_of, find_page, with_one_menu, without_templates
+from tests.support.walk import (
+    TABLE,
+    Callers,
+    Table,
+    faults_of,
+    find_page,
+    with_known_logins,
+    with_one_menu,
+    without_templates,
+)
 
 _FILES_ON_POST = ["/admin/payments/export/audit/"]
+_PAGE_LIST = re.compile(r'href="(\?[^"]*csv=[a-z]+)"')
 
 
 @dataclass
@@ -30,6 +42,8 @@ class Walk:
     headers: list[str] = field(default_factory=list)
     names: dict[str, set[str]] = field(default_factory=lambda: defaultdict(set))
     """Places, by what `look_into` found there."""
+    page_lists: dict[str, list] = field(default_factory=lambda: defaultdict(list))
+    """By its name, the lines of each file of a list that has a page of its own."""
     mails: list = field(default_factory=list)
 
     def note(self, place, findings):
@@ -74,10 +88,22 @@ def visit(walk, route, candidates, *, rule, callers):
         if address.endswith("list.csv") and TAG.encode() in known[reader].body:
             workbook = address.replace(".csv", ".xlsx")
             walk.read(workbook, callers.ask(reader, "get", workbook), is_public=False)
+        for query in map(unescape, _PAGE_LIST.findall(known[reader].body.decode(errors="replace"))):
+            read_page_list(walk, address.partition("?")[0] + query, ask=partial(callers.ask, reader, "get"))
         if address in _FILES_ON_POST:
             walk.read(address, callers.ask(reader, "post", address), is_public=False)
     with without_templates():
         walk.access += faults_of(route.name, address, rule=rule, callers=callers, known=known)
+
+
+def read_page_list(walk, address, *, ask):
+    """Each as CSV, and each kind of list once as a workbook."""
+    name, file = address.rpartition("csv=")[2], ask(address)
+    walk.read(address, file, is_public=False)
+    if name not in walk.page_lists:
+        workbook = address.replace("csv=", "xlsx=")
+        walk.read(workbook, ask(workbook), is_public=False)
+    walk.page_lists[name].append(file.body.decode("utf-8-sig").splitlines())
 
 
 def read_papers(walk):
@@ -106,6 +132,7 @@ def walk(django_db_setup, django_db_blocker):
         mock.patch.object(pdf, "render_html", watched),
         hostile_demo(today=timezone.localdate()),
         with_one_menu(),
+        with_known_logins(),
     ):
         walk_routes(walk, routes())
         read_papers(walk)
@@ -150,3 +177,9 @@ def test_names_stay_text_in_every_mail(walk):
         assert "&lt;" not in one.subject + one.body
         assert not re.search(r"^Bcc:", re.split(r"\r?\n\r?\n", message.as_string())[0], re.MULTILINE)
         assert "text/html" not in [part.get_content_type() for part in message.walk()]
+
+
+@pytest.mark.django_db
+def test_each_list_on_a_page_of_its_own_is_a_file_with_rows(walk):
+    assert walk.page_lists.keys() >= {"bills", "credits", "doubtful", "due", "entries", "history", "notices", "orders", "round"}
+    assert [name for name, files in walk.page_lists.items() if min(map(len, files)) < 2] == []

@@ -3,10 +3,13 @@ import time
 from contracts.models import Customer
 from core.admin import passwords
 from core.admin.base import admin_url
+from tests.support import movein
 from tests.support.accounts import mails_to
+from tests.support.billing import plain_sheet
 from tests.support.contracts import new_customer
 from tests.support.html_forms import filled_in, send_form, text_of
 from tests.support.people import PASSWORD, client_of
+from tests.support.tariffs import tariff_with
 
 
 def stored_address():
@@ -48,3 +51,16 @@ def test_guessing_the_password_is_cut_off(operator):
         client.post(page, typed | {"own_password": "falsch"})
 
     assert "zu viele Versuche" in text_of(client.post(page, typed | {"own_password": PASSWORD}))
+
+
+def test_an_import_over_stored_customers_takes_the_password_and_tells_the_old_address(operator):
+    movein.with_creditor_id()
+    tariff_with(plain_sheet())
+    movein.imported(movein.table(movein.ERIKA | {"E-Mail": "alt@example.org"}))
+    job, client = movein.dry_run(movein.table(movein.ERIKA | {"E-Mail": "neu@example.org"})), client_of(operator)
+    assert "mit Ihrem Passwort" in text_of(send_form(client, admin_url(job, "import")))
+
+    send_form(client, admin_url(job, "import"), {"own_password": PASSWORD})
+    movein.worked(job)
+
+    assert (stored_address(), len(mails_to("alt@example.org"))) == ("neu@example.org", 1)

@@ -50,6 +50,8 @@ def test_one_search_finds_a_customer_by_name_address_meter_bill_or_iban(bill, op
     assert not find_customers("Fleißig Kirchgasse")
     find = reverse("admin:contracts_customer_find")
     assert client_of(operator).get(find, {"q": "müßig"}).url == admin_url(bill.customer)
+    new_customer("Nora Nummer", number=f"{bill.customer.number}0")
+    assert client_of(operator).get(find, {"q": bill.customer.number}).url == admin_url(bill.customer)
     assert "Fleißig" in text_of(client_of(operator).get(find, {"q": "beispieltal"}, follow=True))
 
 

@@ -70,10 +70,12 @@ class Addresses:
             )
         template = _PARAMETER.sub("{}", route.name)
         addresses = [template.format(*(row if isinstance(row, tuple) else [row])) for row in found]
+        this_round = f"?network={self.network.pk}&day={timezone.localdate()}"
         query = {
             "/admin/autocomplete/": "?app_label=contracts&model_name=contract&field_name=customer",
             "/admin/contracts/customer/find/": "?q=img",
-            "/admin/contracts/reading/print/<kind>/": f"?network={self.network.pk}&day={timezone.localdate()}",
+            "/admin/contracts/reading/print/<kind>/": this_round,
+            "/admin/contracts/reading/type/": this_round,
         }
         return [address + query.get(route.name, "") for address in addresses]
 

@@ -2,15 +2,17 @@
 
 import re
 from contextlib import contextmanager
-from copy import deepcopy
+from copy import copy, deepcopy
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from unittest import mock
 
+from allauth.account.auth_backends import AuthenticationBackend
 from django.contrib import admin
 from django.db import connection, transaction
 from django.template.backends.django import Template
-from django.test import Client
+from django.test import Client, override_settings
 
 from core.models import ApiToken, User
 from core.roles import STAFF
@@ -63,6 +65,26 @@ def _people(column):
     return {person for word in column.split(",") for person in _GROUPS.get(word, [word])}
 
 
+class KnownLogins(AuthenticationBackend):
+    """No request leaves anything behind, so each login is read once."""
+
+    read = staticmethod(cache(AuthenticationBackend().get_user))
+
+    def get_user(self, user_id):
+        return copy(self.read(user_id))
+
+
+@contextmanager
+def with_known_logins():
+    """Finding out who asks would take two queries in each request, and a refusal needs no other."""
+    with override_settings(
+        SESSION_ENGINE="django.contrib.sessions.backends.signed_cookies",
+        AUTHENTICATION_BACKENDS=[f"{__name__}.KnownLogins"],
+    ):
+        yield
+    KnownLogins.read.cache_clear()
+
+
 class Callers:
     def __init__(self, *, owner):
         logins = {"owner": owner, "neighbour": contract_of(roster.LANDLORD).customer.accesses.get().user}
@@ -70,6 +92,7 @@ class Callers:
         self.people = {"visitor": Client()} | {name: client_of(login) for name, login in logins.items()}
         tokens = {str(scope): create_token(name="Probe", scopes=[scope], by=None)[1] for scope in ApiToken.Scope}
         self.programs = {scope: Client(headers={"Authorization": f"Bearer {one}"}) for scope, one in tokens.items()}
+        self.start = transaction.savepoint()
 
     def ask(self, who, method, address):
         """Leaves nothing behind. The response's `written` names the tables that the request wrote to."""
@@ -81,10 +104,13 @@ class Callers:
             return execute(sql, *rest)
 
         cookies = deepcopy(client.cookies)
-        with transaction.atomic(), connection.execute_wrapper(note):
-            response = getattr(client, method)(address)
-            response.body = response.getvalue()
-            transaction.set_rollback(True)
+        try:
+            with connection.execute_wrapper(note):
+                response = getattr(client, method)(address)
+                response.body = response.getvalue()
+        finally:
+            transaction.set_rollback(False)
+            transaction.savepoint_rollback(self.start)
         client.cookies, response.written = cookies, written
         return response
 

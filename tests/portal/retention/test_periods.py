@@ -128,7 +128,7 @@ def test_no_period_goes_below_the_law(utility, periods):
         RetentionSettings.objects.create(pk=1, **periods)
 
 
-def test_a_statement_is_due_after_eight_years_unless_it_waits_or_concerns_a_held_customer(tariff):
+def test_a_statement_is_due_after_eight_years_unless_it_waits_or_concerns_a_held_customer(tariff, operator, monkeypatch):
     def due(year):
         return list(due_files(today=date(year, 1, 1))[StatementFile])
 
@@ -138,6 +138,8 @@ def test_a_statement_is_due_after_eight_years_unless_it_waits_or_concerns_a_held
     assert due(2035) == []
     set_aside(file.transactions.get(is_waiting=True), today=day, by=None)
     assert (due(2034), due(2035)) == ([], [file])
+    set_today(monkeypatch, date(2035, 1, 1))
+    assert client_of(operator).get(PAGE, {"csv": "files"}).text.splitlines()[1].endswith(";02.02.2026")
 
     save_hold(Hold(customer=bill.customer, reason="Klage", start_date=day), by=None)
     with pytest.raises(Refusal, match="has changed"):
@@ -210,6 +212,7 @@ def test_an_operator_finds_the_purge_in_the_work_list_looks_at_it_and_releases_i
     page = client.get(PAGE)
     assert "<b>Bert (10002) 31.03.2040" in text_of(page)
     assert filled_in(page)["customers"]
+    assert "10002;<b>Bert;31.03.2040" in client.get(PAGE, {"csv": "due"}).text
 
     assert "Bestätigen Sie" in text_of(client.post(PAGE, {"customers": [first.pk]}))
     confirmed = {"customers": [first.pk], "is_confirmed": "on"}
@@ -222,6 +225,7 @@ def test_an_operator_finds_the_purge_in_the_work_list_looks_at_it_and_releases_i
 
     assert dict(Customer.objects.values_list("pk", "purged_date")) == {first.pk: LATER, second.pk: None}
     assert "<b>Bert (10002) Klage 02.01.2060" in text_of(client.get(PAGE))
+    assert "10002;<b>Bert;" in client.get(PAGE, {"csv": "kept"}).text
     assert PAGE not in [work.url for work in work_of(client)]
 
 
