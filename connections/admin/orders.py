@@ -91,6 +91,7 @@ class OrderAdmin(RecordAdmin):
         columns = board(today=timezone.localdate())
         context = {
             "columns": [(column, column.cards[:CARDS_IN_A_COLUMN]) for column in columns],
+            "has_orders": any(column.cards for column in columns),
             "may_edit": self.has_change_permission(request),
         }
         return self.page(request, "admin/connections/board.html", title=_("House connections"), context=context)

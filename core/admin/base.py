@@ -19,7 +19,7 @@ from unfold.admin import ModelAdmin, StackedInline, TabularInline
 
 from core.admin.export import PageList, export_list, rows_of
 from core.admin.forms import AdminForm, themed
-from core.admin.history import Described, describe, history_file
+from core.admin.history import Described, describe_each, history_file
 from core.forms import DayField, NumberField
 from core.i18n import say
 from core.messages import Refusal
@@ -216,12 +216,11 @@ class RecordAdmin(_RolesAndFields, ModelAdmin):
     def history_view(self, request: HttpRequest, object_id: str, extra_context: Any = None) -> HttpResponse:
         record = self.record(request, object_id)
         page = Paginator(history_of(record), 50).get_page(request.GET.get("page"))
-        shown, every = ((describe(entry) for entry in entries) for entries in (page, history_of(record).iterator()))
-        context = {
-            "page": page,
-            "entries": list(self.worded_history(shown, record)),
-            "file": history_file(self.worded_history(every, record)),
-        }
+
+        def described(entries: Iterable[Any]) -> Iterable[Described]:
+            return self.worded_history(describe_each(entries), record)
+
+        context = {"page": page, "entries": list(described(page)), "file": history_file(described(history_of(record)))}
         return self.page(request, "admin/core/history.html", title=_("History"), record=record, context=context)
 
     def worded_history(self, entries: Iterable[Described], record: Any) -> Iterable[Described]:

@@ -63,6 +63,11 @@ def describe(entry: AuditEntry) -> Described:
     return Described(entry, str(capfirst(model._meta.verbose_name)) if model else entry.table, changes)
 
 
+def describe_each(entries: Iterable[AuditEntry]) -> Iterator[Described]:
+    """Reads none of them until the first is asked for."""
+    yield from map(describe, entries)
+
+
 def history_file(entries: Iterable[Described]) -> PageList:
     def changes() -> Iterator[tuple[Described, Change]]:
         for described in entries:

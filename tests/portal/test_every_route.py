@@ -181,5 +181,15 @@ def test_names_stay_text_in_every_mail(walk):
 
 @pytest.mark.django_db
 def test_each_list_on_a_page_of_its_own_is_a_file_with_rows(walk):
-    assert walk.page_lists.keys() >= {"bills", "credits", "doubtful", "due", "entries", "history", "notices", "orders", "round"}
+    assert walk.page_lists.keys() >= {
+        "bills",
+        "credits",
+        "doubtful",
+        "due",
+        "entries",
+        "history",
+        "notices",
+        "orders",
+        "round",
+    }
     assert [name for name, files in walk.page_lists.items() if min(map(len, files)) < 2] == []

@@ -1,9 +1,5 @@
 """The lists that have a page of their own. test_every_route.py opens the files of all that the demo fills."""
 
-from tests.support.billing import TODAY, YEAR, finish
-from billing.models import BillingRun
-from billing.services.runs import start_run
-from core.admin.base import admin_url
 import csv
 import io
 
@@ -11,10 +7,13 @@ import openpyxl
 from django.urls import reverse
 from django.utils import timezone
 
+from billing.models import BillingRun
 from billing.services import plans
+from billing.services.runs import start_run
 from contracts.models import SupplyPoint
 from core.admin import export
-from tests.support.billing import plain_sheet, with_plan
+from core.admin.base import admin_url
+from tests.support.billing import TODAY, YEAR, finish, plain_sheet, with_plan
 from tests.support.contracts import new_contract, new_customer
 from tests.support.people import client_of
 from tests.support.tariffs import approved, tariff_with

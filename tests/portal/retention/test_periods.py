@@ -128,7 +128,9 @@ def test_no_period_goes_below_the_law(utility, periods):
         RetentionSettings.objects.create(pk=1, **periods)
 
 
-def test_a_statement_is_due_after_eight_years_unless_it_waits_or_concerns_a_held_customer(tariff, operator, monkeypatch):
+def test_a_statement_is_due_after_eight_years_unless_it_waits_or_concerns_a_held_customer(
+    tariff, operator, monkeypatch
+):
     def due(year):
         return list(due_files(today=date(year, 1, 1))[StatementFile])
 
