@@ -219,3 +219,11 @@ def test_a_legal_form_or_an_institution_is_a_sign_of_a_business_and_a_surname_is
 
     assert list(map(sign_of_a_business, businesses)) == ["eG", "GMBH", "KG", "e. V.", "Gemeinde", "Kirchengemeinde"]
     assert not any(map(sign_of_a_business, people))
+
+
+def test_a_row_of_units_belongs_to_the_headings():
+    units = dict.fromkeys(ERIKA, "") | {"Anschlusswert kW": "kW", STAND: "[MWh]", "Saldo": "€", "Ort": "-"}
+
+    [line] = lines_of(table(units, ERIKA | {STAND: "84,210"}))
+
+    assert (line.row.number, line.findings, line["unit"], line["billed_reading"]) == (3, [], "MWh", Decimal("84.210"))

@@ -4,12 +4,14 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 
 from contracts.metering.files.columns import MAX_COLUMNS, Columns, Layout
-from contracts.metering.files.units import units_in
+from contracts.metering.files.units import unit_named, units_in
 from core.messages import Refusal
 from core.tables import Row, Table, fold
 from core.tables.header import MAX_TITLE_ROWS
+from portal.movein.spreadsheet.cells import EMPTY
 from portal.movein.spreadsheet.fields import FIELDS, Field, option_field
 from tariffs.pricing.sheet import Option
 
@@ -17,6 +19,7 @@ MAX_ROWS = 20_000
 MIN_START = 6
 
 _NOISE = re.compile(r"[0-9]{1,2}\.[0-9]{1,2}\.[0-9]{2,4}|20[0-9]{2}(-[0-9]{2}-[0-9]{2})?|(\bin )?(€|\beuro?\b)", re.I)
+_OTHER_UNIT = re.compile(r"[(\[]?(€|EUR|Euro|kW|%|°C|Jahre)[)\]]?", re.I)
 
 
 def plain(heading: str) -> str:
@@ -80,7 +83,17 @@ def _layout(table: Table) -> Layout:
     if counts[position] < 3:
         usual = Counter(len(row.cells) for row in top).most_common(1)[0][0]
         position = next(at for at, row in enumerate(top) if len(row.cells) >= usual)
-    return Layout(titles=top[:position], header=top[position], body=table.rows[position + 1 :], columns=Columns())
+    header, body = top[position], table.rows[position + 1 :]
+    if body and _holds_units(body[0]):
+        pairs = zip_longest(header.cells, body[0].cells, fillvalue="")
+        joined = tuple(f"{heading} {unit}" if unit_named(unit) else heading for heading, unit in pairs)
+        header, body = Row(header.number, joined[: len(header.cells)], header.sheet), body[1:]
+    return Layout(titles=top[:position], header=header, body=body, columns=Columns())
+
+
+def _holds_units(row: Row) -> bool:
+    cells = [cell for cell in row.cells if cell not in EMPTY]
+    return bool(cells) and all(unit_named(cell) or _OTHER_UNIT.fullmatch(cell) for cell in cells)
 
 
 def _matches(row: Row) -> dict[str, list[int]]:
