@@ -1,6 +1,7 @@
 """Search that finds Müller as Müller, Mueller or MULLER, without needing ICU or an extension in PostgreSQL."""
 
 import unicodedata
+from collections.abc import Sequence
 from typing import Any, TypeVar
 
 from django.db import models
@@ -16,6 +17,7 @@ _FREQUENT = " enirstadhulcgmobwfkzpv0123456789.-@"
 _SPELLINGS = (("ß", "ss"), ("ae", "a"), ("oe", "o"), ("ue", "u"))
 
 MAX_WORDS = 8
+_FEW = 500
 
 Rows = TypeVar("Rows", bound=QuerySet[Any])
 
@@ -47,27 +49,24 @@ def found(rows: Rows, text: str, *columns: str) -> Rows:
     """Those that are `matching`, looked up now, so that counting and listing them does not search again.
 
     Each column is asked apart, since PostgreSQL would join all tables in full for an OR across them. The longest word
-    comes first, and the others are looked for only in what it found.
+    comes first, and the others are looked for only in what it found, in one go if that is little.
     """
-    left = rows
+    left, is_few = rows, False
     for word in sorted(_words(text), key=len, reverse=True):
-        left = rows.filter(any_of(left, *(matching(word, column) for column in columns)))
+        ways = [matching(word, *columns)] if is_few else [matching(word, column) for column in columns]
+        keys = _keys(left, ways)
+        left, is_few = rows.filter(pk__among=keys), len(keys) <= _FEW
     return left
 
 
 def any_of(rows: QuerySet[Any], *conditions: Q) -> Q:
     """For the rows that meet a condition now."""
+    return Q(pk__among=_keys(rows, conditions))
+
+
+def _keys(rows: QuerySet[Any], conditions: Sequence[Q]) -> set[int]:
     first, *others = (rows.filter(one).order_by().values_list("pk", flat=True) for one in conditions)
-    keys = ",".join(map(str, set(first.union(*others, all=True))))
-    return Q(_IsAmong("pk", Value(f"{{{keys}}}")))
-
-
-class _IsAmong(Func):
-    """One parameter, where `__in` would have one for each key."""
-
-    template = "%(expressions)s::bigint[])"
-    arg_joiner = " = ANY("
-    output_field = models.BooleanField()
+    return set(first.union(*others, all=True))
 
 
 def _words(text: str) -> list[str]:
