@@ -22,6 +22,7 @@ app.add_defaults(
         "task_retry_on_worker_lost": True,
         "task_ignore_result": True,
         "worker_prefetch_multiplier": 1,
+        "worker_consumer": "portal.runtime.consumer:Consumer",
         "worker_cancel_long_running_tasks_on_connection_loss": False,
         "broker_connection_retry_on_startup": True,
         "broker_connection_max_retries": None,
