@@ -25,7 +25,7 @@ class GoodwillAdmin(ApprovableAdmin):
     menu = MenuEntry(Section.BILLING, "volunteer_activism", 65)
     save_service = staticmethod(save_goodwill)
     submit_service = staticmethod(submit_goodwill)
-    approve_service = staticmethod(approve_goodwill)
+    approve_service = staticmethod(lambda record, **step: approve_goodwill(record, today=timezone.localdate(), **step))
     summary_template = "admin/billing/account/goodwill_summary.html"
     list_display = ["customer", "label", "gross", "reason", "status"]
     list_filter = ["state"]

@@ -7,7 +7,6 @@ from decimal import Decimal
 from functools import cache
 
 from django.db.models import Q
-from django.utils import timezone
 
 from billing.calculation.carbon import FIRST_DAY, Carbon, CarbonYear, carbon_of, taxed_stretches
 from billing.calculation.comparison import (
@@ -191,9 +190,9 @@ def _carbon(draft: Draft, case: Case, years: Mapping[int, CarbonYear]) -> Carbon
     return carbon_of(stretches, used=used, degree_days=case.degree_days, years=years)
 
 
-def missing_information(network: Network, period: Period, *, today: date | None = None) -> list[Message]:
+def missing_information(network: Network, period: Period, *, today: date) -> list[Message]:
     """What the law wants on the network's bills for the period, and they would lack if issued today."""
-    records = NetworkRecords([network.pk], issue_date=today or timezone.localdate())
+    records = NetworkRecords([network.pk], issue_date=today)
     missing = [*_missing_facts(records, network, period), *_missing_carbon(records, network, period)]
     weather = records.degree_days[network.pk]
     if months := sorted({*months_without(a_year_before(period), weather), *months_without(period, weather)}):

@@ -3,8 +3,6 @@
 from collections.abc import Mapping, Sequence
 from datetime import date
 
-from django.utils import timezone
-
 from billing.calculation.charges import TypedLine, free_lines
 from billing.calculation.statement import Inputs, Statement
 from billing.drafts import Draft
@@ -34,7 +32,7 @@ def charge_fee(
     day: date,
     figures: Mapping[str, str] | None = None,
     on_its_own: bool = False,
-    today: date | None = None,
+    today: date,
     by: User | None,
 ) -> Charge | None:
     """None if the sheet has no such fee, or it comes to nothing.
@@ -47,7 +45,7 @@ def charge_fee(
     if priced is None or not priced.gross:
         return None
     charge = Charge(customer=contract.customer, concerns=contract, kind=Charge.Kind.FEE, date=day)
-    return add_charge(charge, priced.lines, on_its_own=on_its_own, today=today or timezone.localdate(), by=by)
+    return add_charge(charge, priced.lines, on_its_own=on_its_own, today=today, by=by)
 
 
 @service(Role.OPERATOR)

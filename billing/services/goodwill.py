@@ -3,8 +3,6 @@
 from datetime import date
 from decimal import Decimal
 
-from django.utils import timezone
-
 from billing.calculation.charges import credit_line
 from billing.models import BillingSettings, Charge, Goodwill
 from billing.queries.charges import goodwill_granted
@@ -54,11 +52,9 @@ def submit_goodwill(goodwill: Goodwill, *, by: User | None) -> Goodwill:
 
 
 @service(*OFFICE)
-def approve_goodwill(
-    goodwill: Goodwill, *, decision: approval.Decision, today: date | None = None, by: User
-) -> Goodwill:
+def approve_goodwill(goodwill: Goodwill, *, decision: approval.Decision, today: date, by: User) -> Goodwill:
     submitted = approval.open_submitted(goodwill, decision=decision, by=by)
-    submitted.charge = _credit(submitted, today=today or timezone.localdate(), by=by)
+    submitted.charge = _credit(submitted, today=today, by=by)
     approval.mark_approved(submitted, decision=decision, by=by)
     return submitted
 

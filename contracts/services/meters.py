@@ -41,7 +41,7 @@ def remove_meter(
     day: date,
     last_value: Decimal | None,
     peak_kw: Decimal | None = None,
-    today: date | None = None,
+    today: date,
     by: User | None,
 ) -> Reading | None:
     """The last reading, which may be doubtful. Without one, as for a dead display, billing estimates it."""
@@ -66,7 +66,7 @@ def exchange_meter(
     last_value: Decimal | None,
     new: Meter,
     peak_kw: Decimal | None = None,
-    today: date | None = None,
+    today: date,
     by: User | None,
 ) -> Meter:
     """`new` takes the old meter's place and register on `day`; its `start_value` is its first reading."""

@@ -5,7 +5,6 @@ from datetime import date
 from decimal import Decimal
 
 from django.db import connection
-from django.utils import timezone
 
 from contracts.metering.logbook import Entry, Outcome, Result
 from contracts.metering.plausibility import BACKWARDS, impossibility
@@ -48,11 +47,11 @@ _RECOUNT_TURNS = """
 
 
 @service(Role.OPERATOR)
-def add_readings(entries: Iterable[Entry], *, source: str, today: date | None = None, by: User | None) -> list[Outcome]:
+def add_readings(entries: Iterable[Entry], *, source: str, today: date, by: User | None) -> list[Outcome]:
     """One outcome for each entry, in their order. A refused entry is not stored and does not stop the others."""
     entries = list(entries)
     lock_meters({entry.meter_id for entry in entries})
-    outcomes = foresee(entries, source=Reading.Source(source), today=today or timezone.localdate())
+    outcomes = foresee(entries, source=Reading.Source(source), today=today)
     new = [
         (outcome.logged, _with_verdict(_reading_of(outcome.entry, source=source, by=by), outcome))
         for outcome in outcomes
@@ -72,7 +71,7 @@ def add_reading(
     value: Decimal,
     peak_kw: Decimal | None = None,
     source: str = Reading.Source.TYPED,
-    today: date | None = None,
+    today: date,
     by: User | None,
 ) -> Reading:
     """The new reading, which may be doubtful, or the same one if it was there already."""
@@ -84,7 +83,7 @@ def add_reading(
 
 
 @service(Role.OPERATOR)
-def type_readings(entries: Iterable[Entry], *, today: date | None = None, by: User | None) -> list[Outcome]:
+def type_readings(entries: Iterable[Entry], *, today: date, by: User | None) -> list[Outcome]:
     """Like `add_readings`, but typing a day again replaces a slip that is still waiting as doubtful."""
     outcomes = add_readings(entries, source=Reading.Source.TYPED, today=today, by=by)
     typed = {(one.entry.meter_id, one.entry.day): one.reading_id for one in outcomes if one.reading_id}
@@ -149,7 +148,7 @@ def correct_reading(
     value: Decimal,
     day: date | None = None,
     peak_kw: Decimal | None = None,
-    today: date | None = None,
+    today: date,
     by: User | None,
 ) -> Reading:
     """Rejects the reading and adds the right one, which is checked like any other. Day and peak stay unless given."""

@@ -5,7 +5,6 @@ from decimal import Decimal
 from typing import TypeVar
 
 from django.db.models import Sum
-from django.utils import timezone
 
 from billing.models import Allocation, Entry, Letter
 from billing.presentation.payment import transfer_context
@@ -39,14 +38,14 @@ def return_debit(
     day: date,
     reason_code: str,
     bank_cost: Decimal = ZERO,
-    today: date | None = None,
+    today: date,
     by: User | None,
 ) -> Debit:
     """What it had paid is open again, to be transferred. `today` is the date of the letter that says so."""
     if bank_cost:
         check_amount(bank_cost)
     debit = _returned(debit, day=day, reason_code=reason_code)
-    reason, today = reason_for(debit.reason_code), today or max(day, timezone.localdate())
+    reason = reason_for(debit.reason_code)
     text = in_german(Message("Direct debit returned: %(reason)s", reason=reason.text))
     paid = Allocation.objects.filter(credit=debit.entry).values("debit_id").annotate(total=Sum("amount"))
     reopened = {one["debit_id"] for one in paid if one["total"]} | {debit.item_id}

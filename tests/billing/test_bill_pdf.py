@@ -176,7 +176,7 @@ def test_a_credit_asks_for_no_payment(tariff):
 def test_a_final_bill_marks_and_explains_a_carried_reading_and_a_rollover(tariff):
     contract = new_contract(tariff, YEAR.start, end_date=date(2025, 9, 30), customer=new_customer(kind="business"))
     new = Meter(number="8800123", unit="MWh", digits=3, start_value=Decimal("998.500"))
-    exchange_meter(meter_of(contract), day=date(2025, 3, 31), last_value=Decimal(5000), new=new, by=None)
+    exchange_meter(meter_of(contract), day=date(2025, 3, 31), last_value=Decimal(5000), new=new, today=TODAY, by=None)
     read(contract, date(2025, 9, 20), "1.250", turns=1)
 
     text = text_of(issued_bill(contract))

@@ -171,7 +171,7 @@ def test_goodwill_beyond_the_limit_is_credited_only_once_management_has_approved
     decision = Decision(revision=request.revision)
 
     with pytest.raises(PermissionDenied):
-        approve_goodwill(request, decision=decision, by=operator)
+        approve_goodwill(request, decision=decision, today=DAY, by=operator)
     assert Charge.objects.count() == 0
     approve_goodwill(request, decision=decision, today=DAY, by=manager)
     with pytest.raises(Refusal, match="has been approved"):

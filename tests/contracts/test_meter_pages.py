@@ -31,7 +31,7 @@ def round_of(meter, name="reading_type_in", *args):
 
 
 def add(meter, value, day=END):
-    return add_reading(meter, day=day, value=Decimal(value), by=None)
+    return add_reading(meter, day=day, value=Decimal(value), today=timezone.localdate(), by=None)
 
 
 def stored():

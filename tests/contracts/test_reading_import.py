@@ -74,7 +74,7 @@ def test_the_unit_tells_the_registers_of_one_meter_apart():
 
 def test_a_number_that_is_used_again_goes_by_the_day():
     old = fitted(number="1")
-    new = exchange_meter(old, day=date(2024, 6, 30), last_value=None, new=Meter(number="1"), by=None)
+    new = exchange_meter(old, day=date(2024, 6, 30), last_value=None, new=Meter(number="1"), today=TODAY, by=None)
 
     plan = plan_import(table("1;29.06.2024;5000", "1;31.12.2024;4000"), today=TODAY)
 

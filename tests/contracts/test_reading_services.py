@@ -25,13 +25,14 @@ from tests.support.contracts import new_meter
 from tests.support.meters import fitted, supplied_point
 
 START, END = date(2024, 1, 1), date(2024, 12, 31)
+TODAY = date(2026, 1, 20)
 YEAR = Period(START, END)
 
 pytestmark = pytest.mark.usefixtures("utility")
 
 
 def add(meter, day, value, **more):
-    return add_reading(meter, day=day, value=Decimal(value), by=None, **more)
+    return add_reading(meter, day=day, value=Decimal(value), today=TODAY, by=None, **more)
 
 
 def daily(meter, first, values):
@@ -56,7 +57,7 @@ def test_an_exchange_adds_up_what_both_meters_counted(operator):
     old = fitted(start_value=48_000)
     new = Meter(number="NEU-1", start_value=Decimal(3))
 
-    exchange_meter(old, day=date(2024, 5, 14), last_value=Decimal(52_000), new=new, by=operator)
+    exchange_meter(old, day=date(2024, 5, 14), last_value=Decimal(52_000), new=new, today=TODAY, by=operator)
     add(new, END, 6_003)
 
     assert used(new) == 10_000
@@ -86,7 +87,7 @@ def test_the_same_reading_adds_nothing_and_another_value_for_its_day_waits():
     meter = fitted()
     entries = daily(meter, END, [9_000])
 
-    first, again = (add_readings(entries, source="imported", by=None)[0] for _ in range(2))
+    first, again = (add_readings(entries, source="imported", today=TODAY, by=None)[0] for _ in range(2))
     other = add(meter, END, 9_100)
 
     assert (first.result, again.result, again.reading_id) == ("accepted", "known", first.reading_id)
@@ -134,7 +135,7 @@ def test_what_cannot_be_true_is_refused_and_the_rest_of_the_batch_is_stored():
 
 def test_confirming_a_rollover_releases_the_daily_readings_behind_it():
     meter = fitted(digits=5, start_value=99_800)
-    add_readings(daily(meter, START, [99_900, 0, 100, 200]), source="remote", by=None)
+    add_readings(daily(meter, START, [99_900, 0, 100, 200]), source="remote", today=TODAY, by=None)
     assert states(meter) == ["accepted", "doubtful", "doubtful", "doubtful"]
 
     confirm_reading(meter.readings.get(value=0), as_rollover=True, by=None)
@@ -159,7 +160,7 @@ def test_correcting_a_slip_that_was_taken_for_a_rollover_takes_the_rollover_back
     slip = confirm_reading(add(meter, date(2024, 6, 30), 5_600), as_rollover=True, by=None)
     confirm_reading(add(meter, END, 60_000), by=None)
 
-    correct_reading(slip, value=Decimal(56_000), by=None)
+    correct_reading(slip, value=Decimal(56_000), today=TODAY, by=None)
 
     assert (used(meter), states(meter)) == (10_000, ["rejected", "accepted", "accepted"])
 
@@ -180,34 +181,36 @@ def test_a_correction_that_is_refused_leaves_the_old_reading():
     reading = add(meter, END, 9_000)
 
     with pytest.raises(Refusal, match="digits"):
-        correct_reading(reading, value=Decimal(900_000), by=None)
+        correct_reading(reading, value=Decimal(900_000), today=TODAY, by=None)
 
     assert states(meter) == ["accepted"]
 
 
 def test_a_standing_meter_that_is_read_daily_needs_one_decision():
     meter = fitted()
-    add_readings(daily(meter, START, [0] * 60), source="remote", by=None)
+    add_readings(daily(meter, START, [0] * 60), source="remote", today=TODAY, by=None)
     first = meter.readings.filter(state="doubtful").earliest("date")
     # 19 of January's 31 days are the first to make a tenth of the year: 19/31 × 170 ‰ = 104 ‰.
     assert (first.date, first.cause) == (date(2024, 1, 19), "no_use")
 
     confirm_reading(first, by=None)
-    add_readings(daily(meter, date(2024, 3, 1), [0] * 60), source="remote", by=None)
+    add_readings(daily(meter, date(2024, 3, 1), [0] * 60), source="remote", today=TODAY, by=None)
 
     assert set(states(meter)) == {"accepted"}
 
 
 def test_a_later_telegram_of_the_same_day_adds_nothing_unless_it_is_wild():
     meter = fitted()
-    results = [add_readings(daily(meter, START, [v]), source="remote", by=None)[0].result for v in (40, 90, 9_000)]
+    results = [
+        add_readings(daily(meter, START, [v]), source="remote", today=TODAY, by=None)[0].result for v in (40, 90, 9_000)
+    ]
 
     assert results == ["accepted", "known", "doubtful"]
 
 
 def test_a_new_meter_is_judged_by_what_the_old_one_counted():
     old, new = fitted(), Meter(number="NEU-1")
-    exchange_meter(old, day=END, last_value=Decimal(10_000), new=new, by=None)
+    exchange_meter(old, day=END, last_value=Decimal(10_000), new=new, today=TODAY, by=None)
 
     assert add(new, date(2025, 12, 31), 31_000).cause == "high"
 
@@ -216,7 +219,9 @@ def test_a_batch_takes_the_same_queries_however_large():
     def queries(meters, days):
         entries = [entry for meter in meters for entry in daily(meter, START, range(50, 50 * days + 1, 50))]
         with CaptureQueriesContext(connection) as captured:
-            assert {outcome.result for outcome in add_readings(entries, source="remote", by=None)} == {"accepted"}
+            assert {outcome.result for outcome in add_readings(entries, source="remote", today=TODAY, by=None)} == {
+                "accepted"
+            }
         return len(captured)
 
     assert queries([fitted()], 1) == queries([fitted() for _ in range(4)], 40)
@@ -264,7 +269,7 @@ def test_a_number_is_in_use_once_at_a_time_for_each_register():
     with pytest.raises(Refusal, match="anderer Zähler"):
         new_meter(elsewhere, END, number="4711")
     new_meter(meter.supply_point, START, number="4711", register="water", unit="m³")
-    remove_meter(meter, day=END, last_value=Decimal(9_000), by=None)
+    remove_meter(meter, day=END, last_value=Decimal(9_000), today=TODAY, by=None)
     new_meter(elsewhere, END, number="4711")
     with pytest.raises(IntegrityError):
         Meter.objects.create(supply_point=elsewhere, number="04711", fitted_date=END)
@@ -274,11 +279,11 @@ def test_an_exchange_that_fails_leaves_the_old_meter_fitted():
     old, other = fitted(), fitted()
 
     with pytest.raises(Refusal):
-        exchange_meter(old, day=END, last_value=Decimal(9_000), new=Meter(number=other.number), by=None)
+        exchange_meter(old, day=END, last_value=Decimal(9_000), new=Meter(number=other.number), today=TODAY, by=None)
 
     assert (Meter.objects.get(pk=old.pk).removed_date, Reading.objects.count()) == (None, 0)
 
 
 def test_only_an_operator_adds_readings(manager):
     with pytest.raises(PermissionDenied):
-        add_readings([], source="typed", by=manager)
+        add_readings([], source="typed", today=TODAY, by=manager)

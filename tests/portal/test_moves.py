@@ -108,7 +108,7 @@ def test_a_requested_rhythm_decides_the_runs_from_the_next_new_year(tariff):
 def test_a_corrected_reading_shows_the_bill_that_it_touches(tariff, operator):
     bill = issued_bill(metered_contract(tariff))
 
-    reading = correct_reading(meter_of(bill.contract).readings.get(), value=Decimal(9_500), by=operator)
+    reading = correct_reading(meter_of(bill.contract).readings.get(), value=Decimal(9_500), today=TODAY, by=operator)
 
     page = client_of(operator).get(admin_url(reading))
     assert admin_url(bill) in page.text

@@ -80,7 +80,9 @@ def test_every_kwh_is_billed_once_and_every_account_adds_up(utility):
     )
     reading(vacancy, date(2023, 5, 31), 15_500)
     fitted = Meter(number="80000001", start_value=Decimal(3))
-    exchange_meter(meter_of(farm), day=date(2023, 6, 30), last_value=Decimal(16_000), new=fitted, by=None)
+    exchange_meter(
+        meter_of(farm), day=date(2023, 6, 30), last_value=Decimal(16_000), new=fitted, today=date(2023, 6, 30), by=None
+    )
     instalments_up_to(date(2023, 12, 20), unpaid=[tenant])
     reading(farm, date(2023, 12, 31), 4_003)
     reading(tenant, date(2023, 12, 31), 20_000)
@@ -103,7 +105,7 @@ def test_every_kwh_is_billed_once_and_every_account_adds_up(utility):
     (lower,) = correct_bills(bills_to_correct_with(too_high, today=today), reason="Schätzung", today=today, by=None)
     last = issued_bill(house, Period(START, date(2024, 12, 31)), today=today)
     assert (lower.kwh, last.kwh) == (9_000, 9_000)
-    correct_reading(misread, value=Decimal(14_003), by=None)
+    correct_reading(misread, value=Decimal(14_003), today=today, by=None)
     (corrected,) = correct_bills([bills[farm]], reason="Ablesefehler", today=today, by=None)
     # January to March are 450 ‰: (540 € + 30 €) × 1.07 + (660 € + 90 €) × 1.19.
     assert corrected.gross == Decimal("1502.40")

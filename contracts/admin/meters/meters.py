@@ -201,7 +201,9 @@ class MeterAdmin(RecordAdmin):
             text=_last_of(meter),
             form=partial(ReadingForm, meter=meter),
             initial={"day": meter.removed_date or timezone.localdate()},
-            perform=lambda data: tell_of(request, add_reading(meter, **data, by=signed_in(request))),
+            perform=lambda data: tell_of(
+                request, add_reading(meter, **data, today=timezone.localdate(), by=signed_in(request))
+            ),
             button=_("Save"),
         )
 
@@ -211,7 +213,7 @@ class MeterAdmin(RecordAdmin):
 
         def perform(data: dict[str, Any]) -> Meter:
             new = Meter(**{name: data[name] for name in ExchangeForm.NEW_METER})
-            exchange_meter(old, new=new, **_removal(data), by=signed_in(request))
+            exchange_meter(old, new=new, **_removal(data), today=timezone.localdate(), by=signed_in(request))
             doubtful = doubtful_readings().filter(meter=old, date=data["day"]).first()
             tell_of(request, doubtful)
             return old if doubtful else new
@@ -239,7 +241,9 @@ class MeterAdmin(RecordAdmin):
             text=_last_of(meter),
             form=partial(RemovalForm, meter=meter),
             initial={"day": timezone.localdate()},
-            perform=lambda data: tell_of(request, remove_meter(meter, **_removal(data), by=signed_in(request))),
+            perform=lambda data: tell_of(
+                request, remove_meter(meter, **_removal(data), today=timezone.localdate(), by=signed_in(request))
+            ),
             done=_("The meter was taken out."),
         )
 

@@ -160,7 +160,7 @@ def _save(
             )
         except ValidationError as error:
             errors[meter.pk] = " ".join(error.messages)
-    outcomes = type_readings(entries, by=signed_in(request))
+    outcomes = type_readings(entries, today=timezone.localdate(), by=signed_in(request))
     errors |= {one.entry.meter_id: say(one.message) for one in outcomes if one.result is Result.REFUSED and one.message}
     stored = Reading.objects.filter(pk__in=[one.reading_id for one in outcomes if one.reading_id])
     return errors, {reading.meter_id: reading for reading in stored}
