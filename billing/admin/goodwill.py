@@ -13,7 +13,7 @@ from billing.models import BillingSettings, Goodwill
 from billing.queries.charges import goodwill_granted
 from billing.services.goodwill import approve_goodwill, line_of, save_goodwill, submit_goodwill
 from core.admin.approval import ApprovableAdmin
-from core.admin.base import MenuEntry, Section, admin_link
+from core.admin.base import MenuEntry, Section
 from core.admin.forms import themed
 from core.forms import NumberField
 from core.templatetags.vorlauf import euros
@@ -27,12 +27,13 @@ class GoodwillAdmin(ApprovableAdmin):
     submit_service = staticmethod(submit_goodwill)
     approve_service = staticmethod(lambda record, **step: approve_goodwill(record, today=timezone.localdate(), **step))
     summary_template = "admin/billing/account/goodwill_summary.html"
+    change_form_template = "admin/billing/account/goodwill.html"
     list_display = ["customer", "label", "gross", "reason", "status"]
     list_filter = ["state"]
     list_select_related = ["customer"]
     search_columns = ["customer__search_text"]
-    fields = ["customer", "contract", "label", "amount", "vat_class", "date", "reason", "on_its_own", "credited"]
-    readonly_fields = ["customer", "contract", "credited"]
+    fields = ["customer", "contract", "label", "amount", "vat_class", "date", "reason", "on_its_own"]
+    readonly_fields = ["customer", "contract"]
 
     def has_add_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         """A credit starts on the customer's account."""
@@ -48,9 +49,9 @@ class GoodwillAdmin(ApprovableAdmin):
     def gross(self, goodwill: Goodwill) -> str:
         return euros(goodwill.amount)
 
-    @display(description=_("credited as"))
-    def credited(self, goodwill: Goodwill) -> str:
-        return admin_link(goodwill.charge)
+    def render_change_form(self, request: HttpRequest, context: dict[str, Any], *args: Any, **kwargs: Any) -> Any:
+        summary = self.summary_context(request, context["original"])
+        return super().render_change_form(request, context | summary, *args, **kwargs)
 
     def summary_context(self, request: HttpRequest, record: Goodwill) -> dict[str, Any]:
         return {

@@ -25,7 +25,7 @@ from payments.admin.sepa_steps import SepaAdmin
 from payments.models import Debit, Refund
 from payments.models.sepa import Order
 from payments.queries.sepa_items import reversed_by_hand
-from payments.sepa.reasons import REASONS, reason_for
+from payments.sepa.reasons import ONLY_FOR_DEBITS, REASONS, reason_for
 from payments.services.sepa_returns import return_debit, return_refund
 
 _COLOURS = {"made": "warning", "sent": "info", "booked": "success", "returned": "danger"}
@@ -37,10 +37,13 @@ def _reasons() -> list[tuple[str, str]]:
 
 class ReturnForm(AdminForm):
     day = past_day(_("Came back on"))
-    reason_code = forms.ChoiceField(label=_("Reason"), choices=_reasons)
+    reason_code = forms.ChoiceField(
+        label=_("Reason"), choices=lambda: [one for one in _reasons() if one[0] not in ONLY_FOR_DEBITS]
+    )
 
 
 class DebitReturnForm(ReturnForm):
+    reason_code = forms.ChoiceField(label=_("Reason"), choices=_reasons)
     bank_cost = NumberField(label=_("The bank's cost in €"), required=False)
 
 
@@ -93,10 +96,11 @@ class _OrderAdmin(SepaAdmin):
         }
 
     def return_step(
-        self, request: HttpRequest, order: Order, *, perform: Callable[[dict[str, Any]], Any], **step: Any
+        self, request: HttpRequest, order: Order, *, perform: Callable[[dict[str, Any]], Any], text: Any, **step: Any
     ) -> HttpResponse:
         title, done = _("Record a return"), _("The return has been booked.")
-        return self.step(request, record=order, title=title, perform=perform, done=done, **step)
+        text = f"{order.customer} · {euros(order.amount)}. {text}"
+        return self.step(request, record=order, title=title, text=text, perform=perform, done=done, **step)
 
 
 @admin.register(Debit)

@@ -36,6 +36,7 @@ REASONS = {
     **dict.fromkeys(("FF01", "FF05", "AG02", "AC13", "BE04", "BE05", "CNOR", "TM01", "ED05", "FOCR"), _OUR_FAULT),
     **dict.fromkeys(("RR01", "RR02", "RR03", "RR04"), _DETAILS_MISSING),
 }
+ONLY_FOR_DEBITS = frozenset({"AM04", "MD06", "SL01", "DNOR", "MD01", "MD02", "FF05", "AC13", "BE05"})
 
 
 def reason_for(code: str) -> Reason:

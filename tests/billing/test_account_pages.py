@@ -204,6 +204,8 @@ def test_a_large_goodwill_credit_is_sent_back_lowered_and_approved(client, manag
     send(management, url("goodwill_approve", key), revision=Goodwill.objects.get().revision)
 
     assert (Charge.objects.get().gross, Charge.objects.get().contract) == (-119, contract)
+    shown = client.get(url("goodwill_change", key)).text
+    assert ("−100,00" in shown, url("charge_change", Charge.objects.get().pk) in shown) == (True, True)
 
 
 def test_an_operator_writes_an_invoice_and_enters_its_payment(transactional_db, operator, new_page, live_server):
