@@ -1,3 +1,7 @@
+import io
+import zipfile
+from collections.abc import Sequence
+
 from django.http import HttpResponse, HttpResponseGone
 from django.template.loader import render_to_string
 from django.utils.http import content_disposition_header
@@ -16,3 +20,14 @@ def download_document(document: Document) -> HttpResponse:
     if document.purged_date:
         return HttpResponseGone(render_to_string("410.html", {"day": document.purged_date}))
     return download(name=document.name, content=bytes(document.content), content_type=document.content_type)
+
+
+def download_together(documents: Sequence[Document], *, name: str) -> HttpResponse:
+    """As one zip archive, unless one of them has been purged."""
+    if purged := next((document for document in documents if document.purged_date), None):
+        return download_document(purged)
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
+        for document in documents:
+            archive.writestr(document.name, bytes(document.content))
+    return download(name=name, content=content.getvalue(), content_type="application/zip")

@@ -7,7 +7,7 @@ from typing import Any
 from django import forms
 from django.contrib import admin, messages
 from django.core.exceptions import PermissionDenied
-from django.http import HttpRequest, HttpResponse, HttpResponseRedirect, StreamingHttpResponse
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseRedirect, StreamingHttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils import timezone
@@ -19,7 +19,7 @@ from unfold.decorators import display
 from billing.services.payments import MAX_REASON
 from core.admin.base import MenuEntry, RecordAdmin, Section, Work, admin_url, signed_in
 from core.admin.forms import AdminForm
-from core.downloads import download_document
+from core.downloads import download_document, download_together
 from core.forms import DayField
 from core.i18n import say
 from core.messages import Refusal
@@ -47,6 +47,11 @@ class AuditForm(AdminForm):
     with_documents = forms.BooleanField(label=_("With all stored files, such as bills and letters"), required=False)
 
 
+def _is_stuck(export: Export) -> bool:
+    """A worker that is away, or that fails for no cause it can name, leaves the export waiting."""
+    return export.state == Export.State.WAITING and export.made_at < timezone.now() - timedelta(minutes=15)
+
+
 @admin.register(Export)
 class ExportAdmin(RecordAdmin):
     menu = MenuEntry(Section.BOOKS, "file_export", 20)
@@ -62,7 +67,11 @@ class ExportAdmin(RecordAdmin):
         recent = Export.objects.filter(made_at__gte=timezone.now() - timedelta(days=7))
         latest = recent.order_by("kind", "-pk").distinct("kind")
         text = _("Not written: %(name)s")
-        return [Work(text % {"name": one}, admin_url(one)) for one in latest if one.state == Export.State.FAILED]
+        return [
+            Work(text % {"name": one}, admin_url(one))
+            for one in latest
+            if one.state == Export.State.FAILED or _is_stuck(one)
+        ]
 
     def get_urls(self) -> list[Any]:
         return [
@@ -70,6 +79,7 @@ class ExportAdmin(RecordAdmin):
             self.route("audit/", self.audit_view, name="audit"),
             self.route("<int:object_id>/withdraw/", self.withdraw_view, name="withdraw"),
             self.route("<int:object_id>/file/<int:file_id>/", self.file_view, name="file"),
+            self.route("<int:object_id>/files/", self.files_view, name="files"),
             *super().get_urls(),
         ]
 
@@ -85,6 +95,7 @@ class ExportAdmin(RecordAdmin):
         is_standing = (export.kind, export.state) == (Export.Kind.DATEV, Export.State.DONE)
         context = {
             "files": export.files.select_related("document").defer("document__content").order_by("pk"),
+            "is_stuck": _is_stuck(export),
             "may_withdraw": is_standing and has_role(request.user, Role.OPERATOR),
         }
         page = self.page(request, "admin/payments/books/export.html", title=str(export), record=export, context=context)
@@ -95,6 +106,13 @@ class ExportAdmin(RecordAdmin):
     def file_view(self, request: HttpRequest, object_id: int, file_id: int) -> HttpResponse:
         files = self.record(request, object_id).files.exclude(export__state=Export.State.WITHDRAWN)
         return download_document(get_object_or_404(files, pk=file_id).document)
+
+    def files_view(self, request: HttpRequest, object_id: int) -> HttpResponse:
+        export = self.record(request, object_id)
+        if export.state != Export.State.DONE:
+            raise Http404
+        documents = [file.document for file in export.files.select_related("document").order_by("pk")]
+        return download_together(documents, name=f"Export_{export.pk}_{export.end_date}.zip")
 
     def datev_view(self, request: HttpRequest) -> HttpResponse:
         user, today = signed_in(request), timezone.localdate()
