@@ -302,18 +302,23 @@ def test_an_owner_is_found_by_name_or_added_once(tariff):
         "W-2": "Wohnbau eG",
         "W-3": "Erika Müller",
     }
-    assert Customer.objects.get(name="Wohnbau eG").street == "Markt 2"
+    assert Customer.objects.values_list("street", "kind").get(name="Wohnbau eG") == ("Markt 2", "business")
     assert (first.report["new"]["owners"], second.report["new"]["owners"], Customer.objects.count()) == (1, 0, 3)
 
 
-def test_a_dry_run_says_when_a_business_would_count_as_a_consumer(tariff):
+def test_a_legal_form_makes_a_business_and_the_dry_run_names_a_doubtful_consumer(tariff):
     firm = without(ERIKA, "Vorname") | {"Nachname": "Holzbau Müller GmbH & Co. KG"}
-    stated = HANS | {"Nachname": "Weiß GbR", "Kundenart": "privat"}
+    town = without(HANS, "Vorname") | {"Nachname": "Gemeinde Beispieltal"}
+    stated = HANS | {"Kd.-Nr.": "9", "Vertragsnr.": "W-3", "Zähler-Nr.": "3", "Mandatsreferenz": "M-9"}
+    content = table(firm, town, stated | {"Nachname": "Weiß GbR", "Kundenart": "privat"})
 
-    [(row, key, text)] = findings(dry_run(table(firm, stated)), "notes")
+    first, second = findings(dry_run(content), "notes")
+    imported(content)
 
-    assert (row, key) == (2, "name")
-    assert text.startswith("“GmbH” suggests a business, but this customer counts as a consumer")
+    assert first == (2, "name", "The name has a legal form, so this customer counts as a business.")
+    assert second[:2] == (3, "name")
+    assert second[2].startswith("“Gemeinde” suggests a business, but this customer counts as a consumer")
+    assert list(Customer.objects.order_by("number").values_list("kind", flat=True)) == ["business", *["consumer"] * 2]
 
 
 def test_the_trial_run_lists_the_differences_and_issues_nothing(tariff, operator):

@@ -13,9 +13,9 @@ from core.vat import STATUTORY_VAT
 from portal.movein.spreadsheet.advances import spread, vat_in, with_stated_vat
 from portal.movein.spreadsheet.columns import MAX_ROWS
 from portal.movein.spreadsheet.fields import FIELDS
-from portal.movein.spreadsheet.legal_forms import sign_of_a_business
 from portal.movein.spreadsheet.reading import read_lines
 from portal.movein.spreadsheet.template import write_template
+from portal.movein.takeover.kinds import sign_of_a_business
 from tariffs.pricing.sheet import Option, OptionKind
 from tests.support.movein import ERIKA, HANS, TODAY, choices_for, open_book, table, without
 

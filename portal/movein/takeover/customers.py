@@ -9,10 +9,10 @@ from contracts.services.numbers import next_numbers
 from contracts.services.telling import tell_old_address
 from core.bulk import insert_rows, new_row
 from core.messages import Message
-from portal.movein.spreadsheet.legal_forms import sign_of_a_business
 from portal.movein.spreadsheet.lines import Line, share
 from portal.movein.spreadsheet.reading import customer_key, grouped, identity, record_key
 from portal.movein.takeover.batch import Batch, assign, given
+from portal.movein.takeover.kinds import kind_by_name, note_a_doubtful_consumer
 from portal.movein.takeover.values import CUSTOMER
 
 
@@ -35,7 +35,7 @@ def take_customers(batch: Batch) -> None:
             continue
         old_email = found[0].email if found else ""
         if not found:
-            kind = Customer.Kind.BUSINESS if line["company"] else Customer.Kind.CONSUMER
+            kind = line["kind"] or (Customer.Kind.BUSINESS if line["company"] else kind_by_name(line, "name"))
             new.append(customer := new_row(Customer, number=line["customer_number"] or "", **{"kind": kind} | values))
         elif names := assign(customer := found[0], values):
             if (other := seen.get(customer.pk)) is not None:
@@ -45,8 +45,8 @@ def take_customers(batch: Batch) -> None:
             customer.save(update_fields=names)
             tell_old_address(customer, old=old_email)
             batch.changed["customers"] += 1
-        if customer.kind == Customer.Kind.CONSUMER and not line["kind"]:
-            _note_a_business(line)
+        if found and customer.kind == Customer.Kind.CONSUMER and not line["kind"]:
+            note_a_doubtful_consumer(line, "company" if line["company"] else "name")
         if found:
             seen[customer.pk] = line
         batch.customers |= dict.fromkeys(group, customer)
@@ -56,16 +56,6 @@ def take_customers(batch: Batch) -> None:
         customer.number = number
     insert_rows(unnumbered)
     batch.new["customers"] = len(new)
-
-
-def _note_a_business(line: Line) -> None:
-    if sign := line["company"] or sign_of_a_business(line["name"]):
-        text = Message(
-            "“%(word)s” suggests a business, but this customer counts as a consumer, which changes default interest "
-            "and fees. Give the kind in a column “Kundenart”, or change it on the customer's page.",
-            word=sign,
-        )
-        line.note("company" if line["company"] else "name", text)
 
 
 class _Known:

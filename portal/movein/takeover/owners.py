@@ -7,11 +7,11 @@ from datetime import date
 from contracts.models import Customer, SupplyPoint
 from contracts.services.numbers import next_numbers
 from core.bulk import insert_rows
-from core.messages import Message, Refusal
-from portal.movein.spreadsheet.legal_forms import sign_of_a_business
+from core.messages import Refusal
 from portal.movein.spreadsheet.lines import Line
 from portal.movein.spreadsheet.reading import identity
 from portal.movein.takeover.batch import Batch, given
+from portal.movein.takeover.kinds import kind_by_name
 from portal.movein.takeover.values import OWNER
 
 
@@ -27,14 +27,7 @@ def take_owners(batch: Batch) -> None:
     new = []
     for line, _ in latest.values():
         if line["owner_street"] and _key(line) not in known:
-            new.append(_note(Customer(kind=Customer.Kind.CONSUMER, **given(line, OWNER)), known))
-            if sign := sign_of_a_business(line["owner_name"]):
-                text = Message(
-                    "“%(word)s” suggests a business, but an owner is added as a consumer. "
-                    "Change the kind on the customer's page.",
-                    word=sign,
-                )
-                line.note("owner_name", text)
+            new.append(_note(Customer(kind=kind_by_name(line, "owner_name"), **given(line, OWNER)), known))
     for customer, number in zip(new, next_numbers(Customer, count=len(new)), strict=True):
         customer.number = number
     insert_rows(new)
