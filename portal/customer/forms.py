@@ -67,7 +67,7 @@ def _meter_field(meters: Sequence[Meter]) -> forms.Field:
 
 
 class ReadingForm(forms.Form):
-    value = NumberField(label=_("Reading"), help_text=_("As the meter shows it, with any digits after the comma."))
+    value = NumberField(label=_("Reading"), help_text=_("As the meter shows it, with any decimal places."))
     day = DayField(label=_("Read on"), help_text=_DAY_ADVICE)
     photo = _file_field(_("Photo of the meter"), _("It helps us if the reading looks unusual. Up to 10 MB."))
 

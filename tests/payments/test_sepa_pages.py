@@ -125,6 +125,8 @@ def test_an_operator_pays_out_to_the_mandates_account_or_a_typed_one(operator):
     assert set(Refund.objects.values_list("holder", "iban")) == {("Anna", IBAN), ("Bert", "AT611904300234573201")}
     assert [balance_of(one) for one in (known, unknown, left_out)] == [0, 0, Decimal("-1234.50")]
     assert "1.234,50" in text_of(client.get(admin_url(Refund.objects.first())))
+    asked = text_of(client.get(admin_url(Refund.objects.first(), "came_back")))
+    assert ("1.234,50" in asked, "(AC04)" in asked, "(AM04)" in asked) == (True, True, False)
 
 
 @pytest.mark.parametrize(("role", "reads"), [("manager", 200), ("administrator", 403)])
