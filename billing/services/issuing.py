@@ -178,6 +178,7 @@ def _book(issued: Sequence[tuple[Draft, Bill]]) -> list[Entry]:
             date=bill.issue_date,
             due_date=bill.due_date if amount > 0 else bill.issue_date,
             amount=amount,
+            open_amount=amount,
             bill_id=bill.pk,
             booked_by_id=bill.issued_by_id,
         )
