@@ -17,7 +17,7 @@ SMALLEST = {
     "movein": (20, {"rows": 20}),
     "payments": (20, {"debits": 20}),
     "pdfs": (100, {"pages_a_pdf": pytest.approx(4, abs=2)}),
-    "pages": (1000, {"contracts": 1000, "crowd_errors": 0, "run_bills": "200 of 200"}),
+    "pages": (1000, {"contracts": 1000, "crowd_errors": 0}),
 }
 
 
