@@ -3,6 +3,7 @@ from decimal import Decimal
 import django.contrib.postgres.constraints
 import django.contrib.postgres.fields
 import django.contrib.postgres.fields.ranges
+import django.contrib.postgres.indexes
 import django.core.validators
 import django.db.models.deletion
 import django.db.models.expressions
@@ -736,6 +737,9 @@ class Migration(migrations.Migration):
                         name="open_items_by_age",
                     ),
                     models.Index(condition=models.Q(("open_amount__lt", 0)), fields=["customer"], name="credit_items"),
+                    django.contrib.postgres.indexes.BrinIndex(
+                        autosummarize=True, fields=["date"], name="entries_by_date"
+                    ),
                 ],
                 "constraints": [
                     models.CheckConstraint(
@@ -774,8 +778,9 @@ class Migration(migrations.Migration):
                     pgtrigger.compiler.Trigger(
                         name="starts_open",
                         sql=pgtrigger.compiler.UpsertTriggerSql(
+                            condition="WHEN (NEW.open_amount IS DISTINCT FROM NEW.amount)",
                             func="NEW.open_amount = NEW.amount; RETURN NEW;",
-                            hash="b5b31049aaf1300a832369e926d2a55d6fd81c29",
+                            hash="4932c42f3cc76ad5de162b10ec4fd9a133db452d",
                             operation="INSERT",
                             pgid="pgtrigger_starts_open_d119c",
                             table="billing_entry",
@@ -817,6 +822,11 @@ class Migration(migrations.Migration):
                 ),
             ],
             options={
+                "indexes": [
+                    django.contrib.postgres.indexes.BrinIndex(
+                        autosummarize=True, fields=["date"], name="allocations_by_date"
+                    )
+                ],
                 "triggers": [
                     pgtrigger.compiler.Trigger(
                         name="frozen",
@@ -1217,6 +1227,7 @@ class Migration(migrations.Migration):
                         condition=models.Q(("stage", "queued")), fields=["in_bulk", "id"], name="letters_to_render"
                     ),
                     models.Index(condition=models.Q(("stage", "to_print")), fields=["id"], name="letters_to_print"),
+                    models.Index(condition=models.Q(("stage", "mailed")), fields=["mail"], name="mailed_letters"),
                 ],
                 "constraints": [
                     models.CheckConstraint(

@@ -186,9 +186,22 @@ class Migration(migrations.Migration):
                         sql=pgtrigger.compiler.UpsertTriggerSql(
                             declare="DECLARE changed jsonb;",
                             func="\n            IF TG_OP = 'INSERT' THEN\n                SELECT jsonb_object_agg(key, jsonb_build_array(NULL, value)) INTO changed\n                FROM jsonb_each_text(to_jsonb(NEW)) WHERE value <> '' AND key NOT IN ('id', 'search_text');\n            ELSE\n                SELECT jsonb_object_agg(key, jsonb_build_array(earlier.value, later.value)) INTO changed\n                FROM jsonb_each_text(to_jsonb(OLD)) earlier FULL JOIN jsonb_each_text(to_jsonb(NEW)) later USING (key)\n                WHERE COALESCE(earlier.value, '') <> COALESCE(later.value, '') AND key NOT IN ('id', 'search_text');\n            END IF;\n            INSERT INTO core_auditentry (at, actor_id, action, \"table\", record_id, parent_table, parent_id, changes)\n            SELECT clock_timestamp(), NULLIF(current_setting('vorlauf.actor', true), '')::bigint, lower(TG_OP),\n                TG_TABLE_NAME, (COALESCE(NEW, OLD)).id, '', NULL, changed\n            WHERE changed IS NOT NULL;\n            RETURN NULL;\n        ",
-                            hash="bbcd4efe13ebbf5df40773e0728e941b68f902c2",
-                            operation="INSERT OR UPDATE OR DELETE",
+                            hash="1c88d6d7c4bcc44a3b01041af4c456c63356609b",
+                            operation="UPDATE OR DELETE",
                             pgid="pgtrigger_audit_6a4bf",
+                            table="contracts_customer",
+                            when="AFTER",
+                        ),
+                    ),
+                    pgtrigger.compiler.Trigger(
+                        name="audit_inserts",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="\n            INSERT INTO core_auditentry (at, actor_id, action, \"table\", record_id, parent_table, parent_id, changes)\n            SELECT clock_timestamp(), NULLIF(current_setting('vorlauf.actor', true), '')::bigint, 'insert',\n                TG_TABLE_NAME, added.id, '', NULL, (\n                    SELECT jsonb_object_agg(key, jsonb_build_array(NULL, value))\n                    FROM jsonb_each_text(to_jsonb(added)) WHERE value <> '' AND key NOT IN ('id', 'search_text')\n                )\n            FROM added;\n            RETURN NULL;\n        ",
+                            hash="84e0d50ebae0b4f88846fd2be1d64365acd0b25a",
+                            level="STATEMENT",
+                            operation="INSERT",
+                            pgid="pgtrigger_audit_inserts_ce9fb",
+                            referencing="REFERENCING NEW TABLE AS added ",
                             table="contracts_customer",
                             when="AFTER",
                         ),
@@ -364,13 +377,26 @@ class Migration(migrations.Migration):
                         sql=pgtrigger.compiler.UpsertTriggerSql(
                             declare="DECLARE changed jsonb;",
                             func="\n            IF TG_OP = 'INSERT' THEN\n                SELECT jsonb_object_agg(key, jsonb_build_array(NULL, value)) INTO changed\n                FROM jsonb_each_text(to_jsonb(NEW)) WHERE value <> '' AND key NOT IN ('id', 'search_text', 'revision');\n            ELSE\n                SELECT jsonb_object_agg(key, jsonb_build_array(earlier.value, later.value)) INTO changed\n                FROM jsonb_each_text(to_jsonb(OLD)) earlier FULL JOIN jsonb_each_text(to_jsonb(NEW)) later USING (key)\n                WHERE COALESCE(earlier.value, '') <> COALESCE(later.value, '') AND key NOT IN ('id', 'search_text', 'revision');\n            END IF;\n            INSERT INTO core_auditentry (at, actor_id, action, \"table\", record_id, parent_table, parent_id, changes)\n            SELECT clock_timestamp(), NULLIF(current_setting('vorlauf.actor', true), '')::bigint, lower(TG_OP),\n                TG_TABLE_NAME, (COALESCE(NEW, OLD)).id, '', NULL, changed\n            WHERE changed IS NOT NULL;\n            RETURN NULL;\n        ",
-                            hash="cf6a855f5675303b902ed27e88fdab28439541ff",
-                            operation="INSERT OR UPDATE OR DELETE",
+                            hash="77697aa4e740378bd25c7a747fb652949c5a37c3",
+                            operation="UPDATE OR DELETE",
                             pgid="pgtrigger_audit_736f1",
                             table="contracts_supplypoint",
                             when="AFTER",
                         ),
-                    )
+                    ),
+                    pgtrigger.compiler.Trigger(
+                        name="audit_inserts",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="\n            INSERT INTO core_auditentry (at, actor_id, action, \"table\", record_id, parent_table, parent_id, changes)\n            SELECT clock_timestamp(), NULLIF(current_setting('vorlauf.actor', true), '')::bigint, 'insert',\n                TG_TABLE_NAME, added.id, '', NULL, (\n                    SELECT jsonb_object_agg(key, jsonb_build_array(NULL, value))\n                    FROM jsonb_each_text(to_jsonb(added)) WHERE value <> '' AND key NOT IN ('id', 'search_text', 'revision')\n                )\n            FROM added;\n            RETURN NULL;\n        ",
+                            hash="ad4b7929d96dde3d0bf3adafaa3e500047b98edc",
+                            level="STATEMENT",
+                            operation="INSERT",
+                            pgid="pgtrigger_audit_inserts_d45b3",
+                            referencing="REFERENCING NEW TABLE AS added ",
+                            table="contracts_supplypoint",
+                            when="AFTER",
+                        ),
+                    ),
                 ],
             },
         ),
@@ -574,13 +600,26 @@ class Migration(migrations.Migration):
                         sql=pgtrigger.compiler.UpsertTriggerSql(
                             declare="DECLARE changed jsonb;",
                             func="\n            IF TG_OP = 'INSERT' THEN\n                SELECT jsonb_object_agg(key, jsonb_build_array(NULL, value)) INTO changed\n                FROM jsonb_each_text(to_jsonb(NEW)) WHERE value <> '' AND key NOT IN ('id', 'search_text');\n            ELSE\n                SELECT jsonb_object_agg(key, jsonb_build_array(earlier.value, later.value)) INTO changed\n                FROM jsonb_each_text(to_jsonb(OLD)) earlier FULL JOIN jsonb_each_text(to_jsonb(NEW)) later USING (key)\n                WHERE COALESCE(earlier.value, '') <> COALESCE(later.value, '') AND key NOT IN ('id', 'search_text');\n            END IF;\n            INSERT INTO core_auditentry (at, actor_id, action, \"table\", record_id, parent_table, parent_id, changes)\n            SELECT clock_timestamp(), NULLIF(current_setting('vorlauf.actor', true), '')::bigint, lower(TG_OP),\n                TG_TABLE_NAME, (COALESCE(NEW, OLD)).id, 'contracts_supplypoint', (COALESCE(NEW, OLD)).supply_point_id, changed\n            WHERE changed IS NOT NULL;\n            RETURN NULL;\n        ",
-                            hash="be180bbd8045d8e816f244b092093651f7293093",
-                            operation="INSERT OR UPDATE OR DELETE",
+                            hash="e52e5b9788b49fba43d2f00d915eef418c4796d7",
+                            operation="UPDATE OR DELETE",
                             pgid="pgtrigger_audit_56b42",
                             table="contracts_contract",
                             when="AFTER",
                         ),
-                    )
+                    ),
+                    pgtrigger.compiler.Trigger(
+                        name="audit_inserts",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="\n            INSERT INTO core_auditentry (at, actor_id, action, \"table\", record_id, parent_table, parent_id, changes)\n            SELECT clock_timestamp(), NULLIF(current_setting('vorlauf.actor', true), '')::bigint, 'insert',\n                TG_TABLE_NAME, added.id, 'contracts_supplypoint', added.supply_point_id, (\n                    SELECT jsonb_object_agg(key, jsonb_build_array(NULL, value))\n                    FROM jsonb_each_text(to_jsonb(added)) WHERE value <> '' AND key NOT IN ('id', 'search_text')\n                )\n            FROM added;\n            RETURN NULL;\n        ",
+                            hash="745f213b535000bb330504390424be77ef0bad45",
+                            level="STATEMENT",
+                            operation="INSERT",
+                            pgid="pgtrigger_audit_inserts_8ca9c",
+                            referencing="REFERENCING NEW TABLE AS added ",
+                            table="contracts_contract",
+                            when="AFTER",
+                        ),
+                    ),
                 ],
             },
         ),
@@ -816,13 +855,26 @@ class Migration(migrations.Migration):
                         sql=pgtrigger.compiler.UpsertTriggerSql(
                             declare="DECLARE changed jsonb;",
                             func="\n            IF TG_OP = 'INSERT' THEN\n                SELECT jsonb_object_agg(key, jsonb_build_array(NULL, value)) INTO changed\n                FROM jsonb_each_text(to_jsonb(NEW)) WHERE value <> '' AND key NOT IN ('id', 'search_text');\n            ELSE\n                SELECT jsonb_object_agg(key, jsonb_build_array(earlier.value, later.value)) INTO changed\n                FROM jsonb_each_text(to_jsonb(OLD)) earlier FULL JOIN jsonb_each_text(to_jsonb(NEW)) later USING (key)\n                WHERE COALESCE(earlier.value, '') <> COALESCE(later.value, '') AND key NOT IN ('id', 'search_text');\n            END IF;\n            INSERT INTO core_auditentry (at, actor_id, action, \"table\", record_id, parent_table, parent_id, changes)\n            SELECT clock_timestamp(), NULLIF(current_setting('vorlauf.actor', true), '')::bigint, lower(TG_OP),\n                TG_TABLE_NAME, (COALESCE(NEW, OLD)).id, 'contracts_contract', (COALESCE(NEW, OLD)).contract_id, changed\n            WHERE changed IS NOT NULL;\n            RETURN NULL;\n        ",
-                            hash="b401fc9955cceca215a35398e6d4b2cfbf28049e",
-                            operation="INSERT OR UPDATE OR DELETE",
+                            hash="7f318b5266594e8c8efeeeefe41cbedd3642e2a0",
+                            operation="UPDATE OR DELETE",
                             pgid="pgtrigger_audit_00470",
                             table="contracts_contractterms",
                             when="AFTER",
                         ),
-                    )
+                    ),
+                    pgtrigger.compiler.Trigger(
+                        name="audit_inserts",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="\n            INSERT INTO core_auditentry (at, actor_id, action, \"table\", record_id, parent_table, parent_id, changes)\n            SELECT clock_timestamp(), NULLIF(current_setting('vorlauf.actor', true), '')::bigint, 'insert',\n                TG_TABLE_NAME, added.id, 'contracts_contract', added.contract_id, (\n                    SELECT jsonb_object_agg(key, jsonb_build_array(NULL, value))\n                    FROM jsonb_each_text(to_jsonb(added)) WHERE value <> '' AND key NOT IN ('id', 'search_text')\n                )\n            FROM added;\n            RETURN NULL;\n        ",
+                            hash="6dbcacee3501d85f872c5e3c0251c615a8eed4db",
+                            level="STATEMENT",
+                            operation="INSERT",
+                            pgid="pgtrigger_audit_inserts_f81e9",
+                            referencing="REFERENCING NEW TABLE AS added ",
+                            table="contracts_contractterms",
+                            when="AFTER",
+                        ),
+                    ),
                 ],
             },
         ),
@@ -941,6 +993,15 @@ class Migration(migrations.Migration):
                 "verbose_name": "SEPA mandate",
                 "verbose_name_plural": "SEPA mandates",
                 "ordering": ["-id"],
+                "indexes": [
+                    models.Index(
+                        django.db.models.functions.comparison.Greatest("signed_date", "earlier_use_date", "used_date"),
+                        name="mandates_by_last_use",
+                    ),
+                    models.Index(
+                        condition=models.Q(("state", "suspended")), fields=["customer"], name="suspended_mandates"
+                    ),
+                ],
                 "constraints": [
                     models.UniqueConstraint(
                         django.db.models.functions.text.Upper("reference"),
@@ -964,9 +1025,22 @@ class Migration(migrations.Migration):
                         sql=pgtrigger.compiler.UpsertTriggerSql(
                             declare="DECLARE changed jsonb;",
                             func="\n            IF TG_OP = 'INSERT' THEN\n                SELECT jsonb_object_agg(key, jsonb_build_array(NULL, value)) INTO changed\n                FROM jsonb_each_text(to_jsonb(NEW)) WHERE value <> '' AND key NOT IN ('id', 'search_text', 'used_date');\n            ELSE\n                SELECT jsonb_object_agg(key, jsonb_build_array(earlier.value, later.value)) INTO changed\n                FROM jsonb_each_text(to_jsonb(OLD)) earlier FULL JOIN jsonb_each_text(to_jsonb(NEW)) later USING (key)\n                WHERE COALESCE(earlier.value, '') <> COALESCE(later.value, '') AND key NOT IN ('id', 'search_text', 'used_date');\n            END IF;\n            INSERT INTO core_auditentry (at, actor_id, action, \"table\", record_id, parent_table, parent_id, changes)\n            SELECT clock_timestamp(), NULLIF(current_setting('vorlauf.actor', true), '')::bigint, lower(TG_OP),\n                TG_TABLE_NAME, (COALESCE(NEW, OLD)).id, 'contracts_customer', (COALESCE(NEW, OLD)).customer_id, changed\n            WHERE changed IS NOT NULL;\n            RETURN NULL;\n        ",
-                            hash="5e92c5b008a5c27bd166c1c16e9a7586bb53ae47",
-                            operation="INSERT OR UPDATE OR DELETE",
+                            hash="c7618489514ac5d81f2cf259a05488718debce35",
+                            operation="UPDATE OR DELETE",
                             pgid="pgtrigger_audit_a1aaf",
+                            table="contracts_mandate",
+                            when="AFTER",
+                        ),
+                    ),
+                    pgtrigger.compiler.Trigger(
+                        name="audit_inserts",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="\n            INSERT INTO core_auditentry (at, actor_id, action, \"table\", record_id, parent_table, parent_id, changes)\n            SELECT clock_timestamp(), NULLIF(current_setting('vorlauf.actor', true), '')::bigint, 'insert',\n                TG_TABLE_NAME, added.id, 'contracts_customer', added.customer_id, (\n                    SELECT jsonb_object_agg(key, jsonb_build_array(NULL, value))\n                    FROM jsonb_each_text(to_jsonb(added)) WHERE value <> '' AND key NOT IN ('id', 'search_text', 'used_date')\n                )\n            FROM added;\n            RETURN NULL;\n        ",
+                            hash="f634b3fd1e90eb83aa8eba5738b421790cc8f233",
+                            level="STATEMENT",
+                            operation="INSERT",
+                            pgid="pgtrigger_audit_inserts_759a2",
+                            referencing="REFERENCING NEW TABLE AS added ",
                             table="contracts_mandate",
                             when="AFTER",
                         ),
@@ -1137,7 +1211,12 @@ class Migration(migrations.Migration):
                             output_field=models.TextField(),
                         ),
                         name="meters_by_digits",
-                    )
+                    ),
+                    models.Index(
+                        condition=models.Q(("removed_date", None)),
+                        fields=["calibrated_to"],
+                        name="meters_by_calibration",
+                    ),
                 ],
                 "constraints": [
                     models.CheckConstraint(
@@ -1243,13 +1322,26 @@ class Migration(migrations.Migration):
                         sql=pgtrigger.compiler.UpsertTriggerSql(
                             declare="DECLARE changed jsonb;",
                             func="\n            IF TG_OP = 'INSERT' THEN\n                SELECT jsonb_object_agg(key, jsonb_build_array(NULL, value)) INTO changed\n                FROM jsonb_each_text(to_jsonb(NEW)) WHERE value <> '' AND key NOT IN ('id', 'search_text');\n            ELSE\n                SELECT jsonb_object_agg(key, jsonb_build_array(earlier.value, later.value)) INTO changed\n                FROM jsonb_each_text(to_jsonb(OLD)) earlier FULL JOIN jsonb_each_text(to_jsonb(NEW)) later USING (key)\n                WHERE COALESCE(earlier.value, '') <> COALESCE(later.value, '') AND key NOT IN ('id', 'search_text');\n            END IF;\n            INSERT INTO core_auditentry (at, actor_id, action, \"table\", record_id, parent_table, parent_id, changes)\n            SELECT clock_timestamp(), NULLIF(current_setting('vorlauf.actor', true), '')::bigint, lower(TG_OP),\n                TG_TABLE_NAME, (COALESCE(NEW, OLD)).id, 'contracts_supplypoint', (COALESCE(NEW, OLD)).supply_point_id, changed\n            WHERE changed IS NOT NULL;\n            RETURN NULL;\n        ",
-                            hash="1646f98f6661a003b80d042d2ce68c3c7db8c59c",
-                            operation="INSERT OR UPDATE OR DELETE",
+                            hash="ef1a83faa9fcd86d33f2515aad5a0c0c4243dc19",
+                            operation="UPDATE OR DELETE",
                             pgid="pgtrigger_audit_651ca",
                             table="contracts_meter",
                             when="AFTER",
                         ),
-                    )
+                    ),
+                    pgtrigger.compiler.Trigger(
+                        name="audit_inserts",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="\n            INSERT INTO core_auditentry (at, actor_id, action, \"table\", record_id, parent_table, parent_id, changes)\n            SELECT clock_timestamp(), NULLIF(current_setting('vorlauf.actor', true), '')::bigint, 'insert',\n                TG_TABLE_NAME, added.id, 'contracts_supplypoint', added.supply_point_id, (\n                    SELECT jsonb_object_agg(key, jsonb_build_array(NULL, value))\n                    FROM jsonb_each_text(to_jsonb(added)) WHERE value <> '' AND key NOT IN ('id', 'search_text')\n                )\n            FROM added;\n            RETURN NULL;\n        ",
+                            hash="670075c7e3af69707af8c5d92845b4c0e51b3456",
+                            level="STATEMENT",
+                            operation="INSERT",
+                            pgid="pgtrigger_audit_inserts_c5fe4",
+                            referencing="REFERENCING NEW TABLE AS added ",
+                            table="contracts_meter",
+                            when="AFTER",
+                        ),
+                    ),
                 ],
             },
         ),

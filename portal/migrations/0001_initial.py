@@ -314,9 +314,6 @@ class Migration(migrations.Migration):
             name="OldBill",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("start_date", models.DateField(verbose_name="first day")),
-                ("end_date", models.DateField(verbose_name="last day")),
-                ("kwh", core.models.fields.ExactField()),
                 ("peak_kw", core.models.fields.ExactField(null=True)),
                 ("gross", models.DecimalField(decimal_places=2, max_digits=14, verbose_name="old bill")),
                 (
@@ -347,12 +344,9 @@ class Migration(migrations.Migration):
                 ),
                 ("problem", models.JSONField(null=True)),
                 (
-                    "contract",
+                    "use",
                     models.OneToOneField(
-                        on_delete=django.db.models.deletion.CASCADE,
-                        related_name="old_bill",
-                        to="contracts.contract",
-                        verbose_name="contract",
+                        on_delete=django.db.models.deletion.CASCADE, related_name="old_bill", to="contracts.earlieruse"
                     ),
                 ),
             ],
