@@ -22,10 +22,13 @@ def tell_old_address(customer: Customer, *, old: str) -> None:
 
 
 def _tell(addresses: Iterable[str], template: str, **context: object) -> None:
-    if not (known := sorted({address.lower() for address in addresses if address})):
+    if not (known := {address.lower(): address for address in addresses if address}):
         return
     languages = dict(User.objects.filter(email__in=known).values_list("email", "language"))
     context["utility"] = the_utility()
     queue_mails(
-        [compose_mail(to=to, template=template, context=context, language=languages.get(to, "de")) for to in known]
+        [
+            compose_mail(to=to, template=template, context=context, language=languages.get(key, "de"))
+            for key, to in sorted(known.items())
+        ]
     )

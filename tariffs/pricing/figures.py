@@ -20,7 +20,7 @@ class NotGiven(Refusal):
     """Pages name the figure by its label. A command or a program needs its key and values as well."""
 
     def __init__(self, name: Message | str, key: str, choices: Sequence[str] = ()) -> None:
-        self.message = Message("The price depends on “%(name)s”, which is not given.", name=name)
+        self.message = Message("The price depends on “%(name)s”, which is not given.", name=name, key=key)
         self.args = name, key, choices
 
     def __str__(self) -> str:

@@ -170,7 +170,8 @@ def test_two_operators_at_once_collect_return_and_pay_out_once():
     assert (file.count, Debit.objects.count(), Entry.objects.filter(kind="payment").count()) == (3, 3, 3)
 
     debit = customers[0].debits.get()
-    assert len(by_both(return_debit, debit, day=date(2025, 1, 20), reason_code="AM04", bank_cost=Decimal(3))) == 1
+    day = date(2025, 1, 20)
+    assert len(by_both(return_debit, debit, day=day, reason_code="AM04", bank_cost=Decimal(3), today=day)) == 1
 
     book_payment(customers[1], amount=Decimal(40), day=date(2025, 1, 20), by=None)
     payout = Payout(customer=customers[1], amount=Decimal(40), holder="E", iban=IBAN)
