@@ -1,7 +1,7 @@
 """Working through many rows at once."""
 
 import gc
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
 from itertools import islice
@@ -11,6 +11,7 @@ from django.db import connection, models
 from django.db.models.base import ModelState
 from django.db.models.expressions import DatabaseDefault
 
+from core.models.lookups import array_of
 from core.values import json_of
 
 Thing = TypeVar("Thing")
@@ -74,6 +75,18 @@ def insert_rows(records: Iterable[Record]) -> list[Record]:
                 copy.write_row(row)
                 record._state.adding, record._state.db = False, alias
     return records
+
+
+def update_rows(records: Sequence[Record], names: Sequence[str]) -> None:
+    """Like `bulk_update` in a fraction of its time. The records are of one model, and the names are its columns."""
+    table, changes = records[0]._meta.db_table, ", ".join(f'"{name}" = given."{name}"' for name in names)
+    rows = json_of([{name: record.__dict__[name] for name in ("id", *names)} for record in records]).decode()
+    with connection.cursor() as cursor:
+        cursor.execute(
+            f"UPDATE {table} AS stored SET {changes} FROM json_populate_recordset(NULL::{table}, %s) AS given "
+            "WHERE stored.id = given.id AND stored.id = ANY(%s::bigint[])",
+            [rows, array_of(record.pk for record in records)],
+        )
 
 
 @contextmanager

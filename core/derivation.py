@@ -10,7 +10,7 @@ from core.money import shortest
 from core.values import Value
 
 
-class Step(Value, frozen=True):
+class Step(Value, frozen=True, array_like=True):
     """One rule that was applied, with its figures. Issued bills store the rule's name, so names never change."""
 
     rule: str

@@ -11,7 +11,7 @@ from core.values import Value
 DAY = timedelta(days=1)
 
 
-class Period(Value, frozen=True, order=True):
+class Period(Value, frozen=True, order=True, array_like=True):
     start: date
     end: date
 

@@ -12,7 +12,8 @@ Kind = TypeVar("Kind")
 class Value(msgspec.Struct, frozen=True, omit_defaults=True, gc=False):
     """A frozen dataclass that is made, compared and stored several times as quickly.
 
-    Its document leaves defaults out, so a default never changes once bills have been issued.
+    Its document leaves defaults out, so a default never changes once bills have been issued. One that a bill
+    holds many of is `array_like`: its document is a list without names, so its fields also keep their order.
     """
 
 

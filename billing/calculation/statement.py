@@ -29,7 +29,7 @@ def _net_and_vat(gross: str, percent: str) -> tuple[Decimal, Decimal]:
     return net, Decimal(gross) - net
 
 
-class Advance(Value, frozen=True, kw_only=True):
+class Advance(Value, frozen=True, kw_only=True, array_like=True):
     """What was received on one instalment or advance invoice, and is deducted (UStG § 14(5))."""
 
     entry_id: int

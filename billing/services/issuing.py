@@ -54,11 +54,12 @@ def store_bills(
     if not drafts:
         return []
     due_date = due_date or payment_terms().due_date(today)
+    sender = current_sender()
     shared = {
         "year": today.year,
         "issue_date": today,
         "due_date": due_date,
-        "sender_document": to_document(current_sender()),
+        "sender_document": written_document(sender),
         "calculation_version": CALCULATION_VERSION,
         "run_id": run and run.pk,
         "issued_by_id": by and by.pk,
@@ -74,9 +75,9 @@ def store_bills(
         bill.sha256 = bill.content_hash()
     issued = list(zip(drafts, insert_rows(bills), strict=True))
     for draft, bill in issued:
-        # The written document is of no use to a reader, and a preview's bill is gone before it is read.
-        bill.statement = draft.statement
-        del bill.statement_document
+        # A written document is of no use to a reader, and a preview's bill is gone before it is read.
+        bill.statement, bill.sender = draft.statement, sender
+        del bill.statement_document, bill.sender_document
     insert_rows(
         new_row(BillRecipient, bill_id=bill.pk, document=recipient)
         for bill, recipient in zip(bills, recipients, strict=True)

@@ -16,7 +16,7 @@ from billing.services.averages import work_out_averages
 from billing.services.consumption import lock_for_billing
 from billing.services.issuing import issue_bills, payment_terms
 from contracts.metering.states import Origin
-from core.bulk import batches, insert_rows, new_row, without_garbage_collection
+from core.bulk import batches, insert_rows, new_row, update_rows, without_garbage_collection
 from core.jobs import start_job
 from core.messages import Message, Refusal, to_json
 from core.models import User
@@ -33,6 +33,7 @@ TASK = "billing.tasks.runs.work_on_run"
 
 State = BillingRun.State
 _TO_DO: dict[str, str] = {State.PREVIEWING: RunItem.State.WAITING, State.ISSUING: RunItem.State.READY}
+_NOTED = ("state", "problem", "fingerprint", "bills", "kwh", "net", "vat", "deducted", "is_estimated")
 _CHARGED = attrgetter("component", "quantity", "amount", "vat_percent")
 
 
@@ -145,8 +146,7 @@ def _work(run: BillingRun, items: Sequence[RunItem], today: date) -> None:
         if is_issuing and outcome.drafts and fingerprint != item.fingerprint:
             outcome.drafts, outcome.problem = [], Message("The bill has changed since the preview. Start a new run.")
         _note(item, outcome, fingerprint, RunItem.State.ISSUED if is_issuing else RunItem.State.READY)
-    RunItem.objects.filter(pk__among=[item.pk for item in items]).delete()
-    insert_rows(items)
+    update_rows(items, _NOTED)
     if is_issuing:
         drafts = [draft for outcome in outcomes for draft in outcome.drafts]
         issue_bills(drafts, today=today, due_date=due_date, run=run, by=run.released_by)

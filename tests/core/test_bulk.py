@@ -1,7 +1,7 @@
 import pytest
 
 from billing.models import PlanRun
-from core.bulk import insert_rows, new_row
+from core.bulk import insert_rows, new_row, update_rows
 from core.models import OutgoingMail
 
 
@@ -23,3 +23,12 @@ def test_a_quickly_made_row_has_the_models_defaults_and_shares_none(db):
     assert list(PlanRun.objects.order_by("pk").values_list("last", "made", "left_out")) == [(7, 0, [3]), (8, 2, [])]
     with pytest.raises(TypeError, match="version"):
         new_row(PlanRun, version=None)
+
+
+def test_updating_rows_changes_only_the_named_columns_of_those_rows(db):
+    first, second, other = insert_rows(new_row(PlanRun, last=last) for last in (7, 8, 9))
+    first.made, first.last, second.made = 3, 70, 4
+
+    update_rows([first, second], ["made"])
+
+    assert list(PlanRun.objects.order_by("pk").values_list("last", "made")) == [(7, 3), (8, 4), (other.last, 0)]

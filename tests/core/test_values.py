@@ -18,7 +18,7 @@ def test_a_document_keeps_places_and_days_and_leaves_defaults_out():
 
     assert to_document(used) == {"total": "12.50", "running": {"2024-03-31": "5.0"}}
     assert repr(from_document(Consumption, to_document(used))) == repr(used)
-    assert to_document(Step(mark_safe("twelfths"))) == {"rule": "twelfths"}
+    assert to_document(Step(mark_safe("twelfths"))) == ["twelfths"]
 
 
 def test_the_hash_of_what_was_written_is_that_of_what_postgresql_returns(db):
@@ -29,7 +29,7 @@ def test_the_hash_of_what_was_written_is_that_of_what_postgresql_returns(db):
         cursor.execute("SELECT %s::jsonb", [json_of(written).decode()])
         returned = json.loads(cursor.fetchone()[0])
 
-    assert returned["texts"] == texts
+    assert returned[3] == texts
     assert sha256_of([returned]) == sha256_of([written])
 
 
