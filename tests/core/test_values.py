@@ -18,7 +18,8 @@ def test_a_document_keeps_places_and_days_and_leaves_defaults_out():
 
     assert to_document(used) == {"total": "12.50", "running": {"2024-03-31": "5.0"}}
     assert repr(from_document(Consumption, to_document(used))) == repr(used)
-    assert to_document(Step(mark_safe("twelfths"))) == ["twelfths"]
+    assert to_document(Consumption(Decimal(1))) == {"total": "1"}
+    assert to_document(Step(mark_safe("twelfths"))) == ["twelfths", {}, {}, {}]
 
 
 def test_the_hash_of_what_was_written_is_that_of_what_postgresql_returns(db):
